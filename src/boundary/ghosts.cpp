@@ -160,7 +160,7 @@ void Ghosts::fill_emf_parts(Array& parts, double time) {
                                             {part::centre + b, Kind::emf, b},
                                             {part::upwind(a, b), Kind::emf, b, on_face(a)},
                                             {part::upwind(b, a), Kind::emf, a, on_face(b)}}};
-    halo_->exchange(spare_slot, runs_of(parts, averaged), {d, 1, 0, across});
+    halo_->exchange(spare_slot, runs_of(parts, averaged), {d, 1, 1, across});
     for (int side = 0; side < 2; ++side) {
       if (physical(d, side) == nullptr) continue;
       fill_side(parts, averaged, d, side, 1, across);

@@ -22,6 +22,12 @@ struct Quantity {
   Stagger stagger = at_centre;
 };
 
+struct PrescribedEdge {
+  Index3 at;
+  int component;
+  double emf;
+};
+
 /// The sign with which a quantity is mirrored in a side normal to `axis`; 1 if it is no mirror.
 double mirror_sign(BoundaryKind boundary, int axis, const Quantity& quantity);
 
@@ -71,11 +77,12 @@ class Ghosts {
   /// Completes the ghosts of one of those slabs.
   void finish_sweep(int axis, std::span<const Box> slabs, int slab, double time, double dt);
 
-  /// Fills the ghosts of the EMF's parts (namespace part) that this block's own edges need.
+  /// Fills one layer of ghosts of the EMF's parts (namespace part). All blocks that share an edge
+  /// then hold the same parts around it, and so find the same bits on it.
   void fill_emf_parts(Array& parts, double time);
 
-  /// Prescribes the EMF on the edges of inflow faces.
-  void prescribe_edges(Array& edges, int first, double time);
+  /// The EMF on the edges of this block's inflow faces. Of two for one edge, the later holds.
+  std::vector<PrescribedEdge> prescribed_edges(double time) const;
 
  private:
   /// The halo's slot for exchanges that end at once. Those above it are for the others.

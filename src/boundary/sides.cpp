@@ -133,7 +133,8 @@ bool Ghosts::on_conducting_side(int axis, Index node) const {
 
 // Only edges that bound a face of the side are prescribed: they decide the field through it. The
 // others carry a field along an inactive axis, which enters with the gas, by the upwind flux.
-void Ghosts::prescribe_edges(Array& edges, int first, double time) {
+std::vector<PrescribedEdge> Ghosts::prescribed_edges(double time) const {
+  std::vector<PrescribedEdge> edges;
   const Block& block = state_.block;
   for (int axis = 0; axis < 3; ++axis) {
     for (int side = 0; side < 2; ++side) {
@@ -146,11 +147,16 @@ void Ghosts::prescribe_edges(Array& edges, int first, double time) {
         for_each(block.points(on_edge(e)).with(axis, node, node + 1), [&](const Index3& at) {
           if (!inflow->holds(at) && !inflow->holds(shifted(at, other, -1))) return;
           if (on_conducting_side(other, at[other])) return;
-          edges(first + e, at) = inflow->emf(block.position(at, on_edge(e)), time)[e];
+          // Both ends of a periodic axis are one edge, whatever the formula says.
+          const bool wraps = settings_.periodic()[other] &&
+                             block.offset[other] + at[other] == block.grid.cells[other];
+          const Index3 place = shifted(at, other, wraps ? -block.grid.cells[other] : 0);
+          edges.push_back({at, e, inflow->emf(block.position(place, on_edge(e)), time)[e]});
         });
       }
     }
   }
+  return edges;
 }
 
 }  // namespace solenoid

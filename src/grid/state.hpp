@@ -19,7 +19,8 @@ constexpr int field = 5;  ///< The mean of the two face values: see centre_field
 constexpr int conserved = 8;
 // The scheme's working space, which lies here because every sweep reads it with the rest.
 constexpr int compression = 8;
-constexpr int borrowed = 9;  ///< Momentum and energy that Powell's source has added in this step.
+/// Momentum and energy that Powell's source has added in this step; after it, the velocity.
+constexpr int borrowed = 9;
 constexpr int count = 13;
 }  // namespace var
 

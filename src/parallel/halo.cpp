@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-#include <cstring>
+#include <algorithm>
 #include <limits>
 
 #include "physics/errors.hpp"
@@ -10,54 +10,101 @@
 namespace solenoid {
 namespace {
 
-/// Calls `visit(place, count, stride)` for each run of values in some layers. Across the first
-/// axis a run is one cell; across the others it is a whole tile, and contiguous.
-/// Rows lie too far apart for the processor to foresee, so their ends are asked for ahead of time;
-/// `partner` is the first index of other cells that the visit reads.
-template <class Visit>
-void for_each_run(const Variables& variables, int axis, const Box& box, Index partner,
-                  Visit&& visit) {
-  if (box.count() == 0) return;
-  Array& array = *variables.array;
-  const Index lanes = array.lanes();
-  const Index count = variables.count;
-  for (Index k = box.begin[2]; k < box.end[2]; ++k) {
-    for (Index j = box.begin[1]; j < box.end[1]; ++j) {
-      double* row = array.cell({0, j, k}) + variables.first * lanes;
-      if (axis == 0) {
-        for (const Index i : {box.begin[0], partner}) {
-          const double* soon = row + array.distance({i & -lanes, 8, 0});
-          for (Index n = 0; n <= count * lanes; n += 8) __builtin_prefetch(soon + n);
-        }
-        for (Index i = box.begin[0]; i < box.end[0]; ++i) {
-          visit(row + array.distance({i, 0, 0}), i, count, lanes);
-        }
-      } else {
-        for (Index i = box.begin[0] & -lanes; i < box.end[0]; i += lanes) {
-          visit(row + array.distance({i, 0, 0}), i, count * lanes, 1);
-        }
+/// Where the values of some layers lie in each row of an array: runs of `length` doubles. Across
+/// the first axis a run is one value; across the others it is the variables of a whole tile.
+struct RowPattern {
+  RowPattern(const Variables& variables, int axis, const Box& box) {
+    const Array& array = *variables.array;
+    const Index lanes = array.lanes();
+    if (axis != 0) {
+      length = variables.count * lanes;
+      for (Index i = box.begin[0] & -lanes; i < box.end[0]; i += lanes) {
+        starts.push_back(array.distance({i, 0, 0}) + variables.first * lanes);
+      }
+      return;
+    }
+    for (int v = variables.first; v < variables.first + variables.count; ++v) {
+      for (Index i = box.begin[0]; i < box.end[0]; ++i) {
+        starts.push_back(array.distance({i, 0, 0}) + v * lanes);
       }
     }
+    // Rows lie too far apart for the processor to foresee, so their ends are asked for early.
+    for (const Index start : starts) foreseen.push_back((start & -8) + 8 * array.stride(1));
+    std::ranges::sort(foreseen);
+    foreseen.erase(std::unique(foreseen.begin(), foreseen.end()), foreseen.end());
   }
+
+  void look_ahead(const double* row) const {
+    for (const Index place : foreseen) __builtin_prefetch(row + place);
+  }
+
+  Index values() const { return static_cast<Index>(starts.size()) * length; }
+
+  std::vector<Index> starts;
+  Index length = 1;
+  std::vector<Index> foreseen;
+};
+
+template <class Visit>
+void for_each_row(Array& array, const Box& box, Visit&& visit) {
+  for_each(box.with(0, 0, 1), [&](const Index3& at) { visit(array.cell(at)); });
 }
 
-inline void copy_run(const double* from, Index from_stride, double* to, Index to_stride,
-                     Index count) {
-  if (from_stride == 1 && to_stride == 1) {
-    std::memcpy(to, from, count * sizeof(double));
+/// Copies the values of some layers to a message, or from one. Returns the end of what it has used.
+template <bool to_message>
+double* copy_message(const Variables& variables, int axis, const Box& box, double* message) {
+  const RowPattern pattern(variables, axis, box);
+  for_each_row(*variables.array, box, [&](double* row) {
+    pattern.look_ahead(row);
+    if (pattern.length == 1) {
+      for (const Index start : pattern.starts) {
+        (to_message ? *message : row[start]) = to_message ? row[start] : *message;
+        ++message;
+      }
+      return;
+    }
+    for (const Index start : pattern.starts) {
+      std::copy_n(to_message ? row + start : message, pattern.length,
+                  to_message ? message : row + start);
+      message += pattern.length;
+    }
+  });
+  return message;
+}
+
+/// Fills the ghosts of a block that is its own neighbour, `n` cells long.
+void wrap_round(const Variables& variables, int axis, const std::array<Box, 2>& ghosts, Index n) {
+  Array& array = *variables.array;
+  if (axis != 0) {
+    for (int side = 0; side < 2; ++side) {
+      const RowPattern pattern(variables, axis, ghosts[side]);
+      const Index apart = (side == 0 ? n : -n) * array.stride(axis);
+      for_each_row(array, ghosts[side], [&](double* row) {
+        for (const Index start : pattern.starts) {
+          std::copy_n(row + start + apart, pattern.length, row + start);
+        }
+      });
+    }
     return;
   }
-  for (Index n = 0; n < count; ++n) to[n * to_stride] = from[n * from_stride];
+  const std::array<RowPattern, 2> to{{{variables, 0, ghosts[0]}, {variables, 0, ghosts[1]}}};
+  const std::array<RowPattern, 2> from{
+      {{variables, 0, ghosts[0].with(0, ghosts[0].begin[0] + n, n)},
+       {variables, 0, ghosts[1].with(0, 0, ghosts[1].end[0] - n)}}};
+  for_each_row(array, ghosts[0], [&](double* row) {
+    for (int side = 0; side < 2; ++side) {
+      to[side].look_ahead(row);
+      from[side].look_ahead(row);
+      const Index* source = from[side].starts.data();
+      for (const Index start : to[side].starts) row[start] = row[*source++];
+    }
+  });
 }
 
-Index values_in(const std::vector<Variables>& all, int axis, Box box) {
+Index values_in(const std::vector<Variables>& all, int axis, const Box& box) {
   Index total = 0;
   for (const Variables& variables : all) {
-    if (axis != 0) {
-      const Index lanes = variables.array->lanes();
-      box = box.with(0, box.begin[0] & -lanes, (box.end[0] + lanes - 1) & -lanes);
-    }
-    total += box.count() * variables.count;
+    total += RowPattern(variables, axis, box).values() * box.extent(1) * box.extent(2);
   }
   if (total > std::numeric_limits<int>::max()) throw RunError("a ghost layer exceeds 16 GiB");
   return total;
@@ -113,11 +160,7 @@ void Halo::start(int slot, std::vector<Variables> variables, const Layers& layer
     if (static_cast<Index>(buffer.size()) < count) buffer.resize(count);
     double* next = buffer.data();
     for (const Variables& some : exchange.variables) {
-      for_each_run(some, axis, sources[side], sources[side].end[0] - 1,
-                   [&](double* run, Index, Index length, Index stride) {
-                     copy_run(run, stride, next, 1, length);
-                     next += length;
-                   });
+      next = copy_message<true>(some, axis, sources[side], next);
     }
     check_mpi(MPI_Isend(buffer.data(), static_cast<int>(count), MPI_DOUBLE, to, 2 * slot + side,
                         communicator, &exchange.requests.emplace_back()),
@@ -134,28 +177,18 @@ void Halo::finish(int slot) {
                           statuses.data()),
               "MPI_Waitall");
   }
+  if (topology_.ranks()[axis] == 1) {
+    if (topology_.neighbour(axis, 0) == Topology::no_neighbour) return;
+    for (const Variables& some : exchange.variables) {
+      wrap_round(some, axis, exchange.ghosts, cells_[axis]);
+    }
+    return;
+  }
   for (int side = 0; side < 2; ++side) {
     if (topology_.neighbour(axis, side) == Topology::no_neighbour) continue;
-    const Box& ghosts = exchange.ghosts[side];
-    const double* next = exchange.incoming[side].data();
+    double* next = exchange.incoming[side].data();
     for (const Variables& some : exchange.variables) {
-      if (topology_.ranks()[axis] > 1) {
-        for_each_run(some, axis, ghosts, ghosts.end[0] - 1,
-                     [&](double* run, Index, Index length, Index stride) {
-                       copy_run(next, 1, run, stride, length);
-                       next += length;
-                     });
-        continue;
-      }
-      // The block is its own neighbour.
-      const Index wrap = side == 0 ? cells_[axis] : -cells_[axis];
-      for_each_run(some, axis, ghosts, ghosts.begin[0] + wrap,
-                   [&](double* run, Index i, Index length, Index stride) {
-                     const Index3 at{i, 0, 0};
-                     const Index apart =
-                         some.array->distance(shifted(at, axis, wrap)) - some.array->distance(at);
-                     copy_run(run + apart, stride, run, stride, length);
-                   });
+      next = copy_message<false>(some, axis, exchange.ghosts[side], next);
     }
   }
 }

@@ -15,32 +15,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// What a sweep gives back for a cell.
-struct Outcome {
-  Conserveds q;
-  std::array<V, 4> borrowed;  ///< Momentum, then energy.
-  V3 centre_emf;
-};
+/// What Powell's source lends to the momentum, then to the energy.
+using Borrowed = std::array<V, 4>;
 
 /// The pencils along the second or third axis that start from one tile.
+template <int axis>
 class Columns {
  public:
-  static constexpr bool along_rows = false;
-
   Columns(const Sweep& task, const Box& slab)
       : state_(task.state),
         parts_array_(task.emf_parts),
         slab_(slab),
-        axis_(task.axis),
-        length_(task.state.block.cells[task.axis]),
-        cell_stride_(task.state.cells.stride(task.axis)),
-        part_stride_(task.emf_parts.stride(task.axis)),
-        turn_{task.axis * lanes, (task.axis + 1) % 3 * lanes, (task.axis + 2) % 3 * lanes},
-        upwind_(part::upwind(task.axis, (task.axis + 1) % 3)),
+        length_(task.state.block.cells[axis]),
+        cell_stride_(task.state.cells.stride(axis)),
+        part_stride_(task.emf_parts.stride(axis)),
         tiles_((slab.extent(0) + lanes - 1) / lanes),
         first_of_step_(task.first_of_step) {}
 
-  Index bundles() const { return tiles_ * slab_.extent(3 - axis_); }
+  Index bundles() const { return tiles_ * slab_.extent(3 - axis); }
 
   void select(Index bundle) {
     start_ = start_of(bundle);
@@ -61,16 +53,17 @@ class Columns {
     return pack(values);
   }
 
-  HWY_INLINE void read(Index i, Cell& cell) const {
+  /// Returns the cell's compression.
+  HWY_INLINE V read(Index i, Conserveds& q) const {
     const double* tile = cells_ + i * cell_stride_;
-    cell.q.density = load(tile, var::density);
-    cell.q.energy = load(tile, var::energy);
-    cell.compression = load(tile, var::compression);
+    q.density = load(tile, var::density);
+    q.energy = load(tile, var::energy);
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      cell.q.momentum[d] = load(tile + turn_[d], var::momentum);
-      cell.q.field[d] = load(tile + turn_[d], var::field);
+      q.momentum[d] = load(tile, var::momentum + turned(d));
+      q.field[d] = load(tile, var::field + turned(d));
     }
+    return load(tile, var::compression);
   }
 
   /// Asks for the memory of a cell some way past `i`, in the next bundle if need be.
@@ -81,23 +74,37 @@ class Columns {
     }
     prefetch<var::count>(cells_ahead_);
     prefetch<4>(parts_ahead_);
-    prefetch<3>(parts_ahead_ + upwind_ * lanes);
+    prefetch<3>(parts_ahead_ + upwind * lanes);
     cells_ahead_ += cell_stride_;
     parts_ahead_ += part_stride_;
   }
 
-  HWY_INLINE void write(Index i, const Outcome& outcome) const {
-    if (first_of_step_) {
-      write<false>(cells_ + i * cell_stride_, parts_ + i * part_stride_, outcome);
-    } else {
-      write<true>(cells_ + i * cell_stride_, parts_ + i * part_stride_, outcome);
+  /// May be repeated until `gather` of the same cell.
+  HWY_INLINE void write(Index i, const Conserveds& q) const {
+    double* tile = cells_ + i * cell_stride_;
+    store(tile, var::density, q.density);
+    store(tile, var::energy, q.energy);
+#pragma GCC unroll 3
+    for (int d = 0; d < 3; ++d) {
+      store(tile, var::momentum + turned(d), q.momentum[d]);
+      store(tile, var::field + turned(d), q.field[d]);
     }
   }
 
-  /// The EMF's two transverse components on face `i`; before `write` of the same index.
+  /// The EMF's two transverse components on face `i`; before `gather` of the same index.
   HWY_INLINE void write_face(Index i, V first, V second) const {
-    store(parts_ + i * part_stride_, upwind_, first);
-    store(parts_ + i * part_stride_, upwind_ + 1, second);
+    double* parts = parts_ + i * part_stride_;
+    store(parts, upwind, first);
+    store(parts, upwind + 1, second);
+  }
+
+  /// Adds to the sums over the step's sweeps.
+  HWY_INLINE void gather(Index i, const Borrowed& borrowed, const V3& centre_emf) const {
+    if (first_of_step_) {
+      gather<false>(cells_ + i * cell_stride_, parts_ + i * part_stride_, borrowed, centre_emf);
+    } else {
+      gather<true>(cells_ + i * cell_stride_, parts_ + i * part_stride_, borrowed, centre_emf);
+    }
   }
 
   void finish() const {}
@@ -105,50 +112,48 @@ class Columns {
   void read_tracer(int tracer, V* line) const {
     const double* start = state_.tracers.cell(start_);
     for (Index i = -ghost_layers; i < length_ + ghost_layers; ++i) {
-      line[i] = load(start + i * state_.tracers.stride(axis_), tracer);
+      line[i] = load(start + i * state_.tracers.stride(axis), tracer);
     }
   }
 
   void write_tracer(int tracer, const V* line) const {
     double* start = state_.tracers.cell(start_);
     for (Index i = 0; i < length_; ++i) {
-      store(start + i * state_.tracers.stride(axis_), tracer, line[i]);
+      store(start + i * state_.tracers.stride(axis), tracer, line[i]);
     }
   }
 
  private:
   static constexpr Index lead = 6;  // Cells by which `look_ahead` is ahead.
+  static constexpr int upwind = part::upwind(axis, (axis + 1) % 3);
+
+  /// The grid's axis for a component of the sweep, which has the normal first.
+  static constexpr int turned(int d) { return (axis + d) % 3; }
 
   Index3 start_of(Index bundle) const {
-    const int other = 3 - axis_;
+    const int other = 3 - axis;
     return shifted({slab_.begin[0] + bundle % tiles_ * lanes, 0, 0}, other,
                    slab_.begin[other] + bundle / tiles_);
   }
 
   template <bool add>
-  HWY_INLINE void write(double* tile, double* parts, const Outcome& outcome) const {
-    const auto gather = [](double* sum, V term)
-                            HWY_ATTR { store(sum, add ? load(sum) + term : term); };
-    const Index3 turn = turn_;
-    store(tile, var::density, outcome.q.density);
-    store(tile, var::energy, outcome.q.energy);
-    gather(tile + (var::borrowed + 3) * lanes, outcome.borrowed[3]);
+  HWY_INLINE static void gather(double* tile, double* parts, const Borrowed& borrowed,
+                                const V3& centre_emf) {
+    const auto put = [](double* sum, V term)
+                         HWY_ATTR { store(sum, add ? load(sum) + term : term); };
+    put(tile + (var::borrowed + 3) * lanes, borrowed[3]);
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      store(tile + turn[d], var::momentum, outcome.q.momentum[d]);
-      store(tile + turn[d], var::field, outcome.q.field[d]);
-      gather(tile + turn[d] + var::borrowed * lanes, outcome.borrowed[d]);
-      gather(parts + turn[d] + part::centre * lanes, outcome.centre_emf[d]);
+      put(tile + (var::borrowed + turned(d)) * lanes, borrowed[d]);
+      put(parts + (part::centre + turned(d)) * lanes, centre_emf[d]);
     }
   }
 
   State& state_;
   Array& parts_array_;
   Box slab_;
-  int axis_;
   Index length_, cell_stride_, part_stride_;
-  Index3 turn_;  // Where the normal and the two transverse components lie within a vector.
-  Index upwind_, tiles_;
+  Index tiles_;
   bool first_of_step_;
   Index3 start_{};
   double* cells_ = nullptr;
@@ -162,8 +167,6 @@ class Columns {
 /// Consecutive pencils along the first axis. Spare lanes repeat the last one.
 class Rows {
  public:
-  static constexpr bool along_rows = true;
-
   Rows(const Sweep& task, const Box& slab)
       : state_(task.state),
         parts_array_(task.emf_parts),
@@ -191,17 +194,17 @@ class Rows {
   Index pencils() const { return pencils_; }
   V volumes(Index cell) const { return all(state_.block.volume(cell)); }
 
-  HWY_INLINE void read(Index i, Cell& cell) {
+  HWY_INLINE V read(Index i, Conserveds& q) {
     const Index lane = i & (lanes - 1);
     if (lane == 0) read_tile(tile_of(i));
-    cell.q.density = in_[var::density][lane];
-    cell.q.energy = in_[var::energy][lane];
-    cell.compression = in_[var::compression][lane];
+    q.density = in_[var::density][lane];
+    q.energy = in_[var::energy][lane];
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      cell.q.momentum[d] = in_[var::momentum + d][lane];
-      cell.q.field[d] = in_[var::field + d][lane];
+      q.momentum[d] = in_[var::momentum + d][lane];
+      q.field[d] = in_[var::field + d][lane];
     }
+    return in_[var::compression][lane];
   }
 
   HWY_INLINE void look_ahead(Index i) const {
@@ -214,17 +217,24 @@ class Rows {
     prefetch<5>((within ? parts_ : next_parts_)[lane] + at * part::count * lanes);
   }
 
-  HWY_INLINE void write(Index i, const Outcome& outcome) {
-    const Index lane = i & (lanes - 1);
-    out_[var::density][lane] = outcome.q.density;
-    out_[var::energy][lane] = outcome.q.energy;
-    borrowed_[3][lane] = outcome.borrowed[3];
+  HWY_INLINE void write(Index i, const Conserveds& q) {
+    auto& out = out_[i & (2 * lanes - 1)];
+    out[var::density] = q.density;
+    out[var::energy] = q.energy;
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      out_[var::momentum + d][lane] = outcome.q.momentum[d];
-      out_[var::field + d][lane] = outcome.q.field[d];
-      borrowed_[d][lane] = outcome.borrowed[d];
-      centre_emf_[d][lane] = outcome.centre_emf[d];
+      out[var::momentum + d] = q.momentum[d];
+      out[var::field + d] = q.field[d];
+    }
+  }
+
+  HWY_INLINE void gather(Index i, const Borrowed& borrowed, const V3& centre_emf) {
+    const Index lane = i & (lanes - 1);
+    borrowed_[3][lane] = borrowed[3];
+#pragma GCC unroll 3
+    for (int d = 0; d < 3; ++d) {
+      borrowed_[d][lane] = borrowed[d];
+      centre_emf_[d][lane] = centre_emf[d];
     }
     if (lane == lanes - 1) write_tile(tile_of(i), true);
   }
@@ -285,7 +295,6 @@ class Rows {
 
   HWY_NOINLINE void read_tile(Index tile) {
     const Starts rows = cells_;
-#pragma GCC unroll 9
     for (int v = 0; v <= var::compression; ++v) {
       in_[v] = read_square(rows, (tile * var::count + v) * lanes);
     }
@@ -298,21 +307,26 @@ class Rows {
       write_square(upwind_[t], parts, part_offset + part::upwind(0, 1 + t) * lanes, false);
     }
     if (!has_cells) return;
-    const bool add = !first_of_step_;
-    for (int d = 0; d < 3; ++d) {
-      write_square(centre_emf_[d], parts, part_offset + (part::centre + d) * lanes, add);
-    }
     const Starts cells = cells_;
     const Index offset = tile * var::count * lanes;
-    for (int v = 0; v < var::conserved; ++v)
-      write_square(out_[v], cells, offset + v * lanes, false);
+    const auto* out = &out_[(tile & 1) * lanes];
+    for (int v = 0; v < var::conserved; ++v) {
+      Square square;
+#pragma GCC unroll 8
+      for (Index lane = 0; lane < lanes; ++lane) square[lane] = out[lane][v];
+      write_square(square, cells, offset + v * lanes, false);
+    }
+    const bool add = !first_of_step_;
     for (int v = 0; v < 4; ++v) {
       write_square(borrowed_[v], cells, offset + (var::borrowed + v) * lanes, add);
+    }
+    for (int d = 0; d < 3; ++d) {
+      write_square(centre_emf_[d], parts, part_offset + (part::centre + d) * lanes, add);
     }
   }
 
   std::array<Square, var::compression + 1> in_{};
-  std::array<Square, var::conserved> out_{};
+  std::array<std::array<V, var::conserved>, 2 * lanes> out_{};  // Two tiles, which take turns.
   std::array<Square, 4> borrowed_{};
   std::array<Square, 3> centre_emf_{};
   std::array<Square, 2> upwind_{};

@@ -6,8 +6,8 @@
 #define SOLENOID_CELL_INL
 #endif
 
-#include "scheme/simd-inl.hpp"
 #include "scheme/sweep.hpp"
+#include "scheme/window-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
@@ -37,62 +37,80 @@ struct GasConstants {
 };
 
 /// The conserved variables, or their fluxes.
-struct Conserveds {
-  V density;
-  V3 momentum;
-  V energy;
-  V3 field;
+template <class T>
+struct ConservedOf {
+  T density;
+  std::array<T, 3> momentum;
+  T energy;
+  std::array<T, 3> field;
 };
+using Conserveds = ConservedOf<V>;
 
-struct Cell {
-  Conserveds q;
+template <int cells>
+HWY_INLINE void assign(ConservedOf<Kept<cells>>& to, const Conserveds& from) {
+  to.density = from.density;
+  assign(to.momentum, from.momentum);
+  to.energy = from.energy;
+  assign(to.field, from.field);
+}
+
+struct Primitives {
   V3 velocity;
   V pressure;
-  V temperature;  ///< Pressure over density.
-  V root;         ///< Of the density: the weight in Roe's averages.
-  V v_dot_b;
-  V compression;
-  Conserveds flux;
+  V volume;  ///< One over the density.
 };
 
-/// Twice the thermal energy.
-HWY_INLINE V twice_thermal(const Conserveds& q, const V3& velocity) {
-  return mul_sub(all(2), q.energy, dot(q.momentum, velocity) + dot(q.field, q.field));
+/// The pressure, with no floor. `volume` is one over the density.
+HWY_INLINE V adiabatic_pressure(const Conserveds& q, V volume, const GasConstants& gas) {
+  const V twice_other = mul_add(dot(q.momentum, q.momentum), volume, dot(q.field, q.field));
+  return gas.gamma_1 * sub_mul(q.energy, all(0.5), twice_other);
 }
 
-/// Works out the velocity, pressure and temperature from `q`.
 template <bool isothermal>
-HWY_INLINE void find_primitives(Cell& cell, const GasConstants& gas) {
-  const Conserveds& q = cell.q;
+HWY_INLINE Primitives find_primitives(const Conserveds& q, const GasConstants& gas) {
   const V volume = all(1) / q.density;
-  cell.velocity = {q.momentum[0] * volume, q.momentum[1] * volume, q.momentum[2] * volume};
-  if constexpr (isothermal) {
-    cell.pressure = gas.sound2 * q.density;
-  } else {
-    cell.pressure = max(gas.half_gamma_1 * twice_thermal(q, cell.velocity), gas.pressure_floor);
-    cell.temperature = cell.pressure * volume;
-  }
+  return {{q.momentum[0] * volume, q.momentum[1] * volume, q.momentum[2] * volume},
+          isothermal ? gas.sound2 * q.density
+                     : max(adiabatic_pressure(q, volume, gas), gas.pressure_floor),
+          volume};
 }
 
-/// Works out the rest, once the primitives are known.
+struct Cell {
+  using Value = Kept<6>;
+  ConservedOf<Value> q;
+  std::array<Value, 3> velocity;
+  Value pressure;
+  Value temperature;  ///< Pressure over density.
+  Value root;         ///< Of the density: the weight in Roe's averages.
+  Value v_dot_b;
+  Value compression;
+  // The fluxes. That of the density is the normal momentum; the normal field has none.
+  std::array<Value, 3> momentum_flux;
+  Value energy_flux;
+  std::array<Value, 2> field_flux;
+};
+
 template <bool isothermal>
-HWY_INLINE void find_cell_flux(Cell& cell) {
-  const Conserveds& q = cell.q;
-  const V3& v = cell.velocity;
+HWY_INLINE void set_cell(const Conserveds& q, const Primitives& w, Cell& cell) {
+  const V3& v = w.velocity;
   const V3& b = q.field;
-  const V total_pressure = mul_add(all(0.5), dot(b, b), cell.pressure);
+  assign(cell.q, q);
   cell.root = sqrt(q.density);
-  Conserveds& f = cell.flux;
-  f.density = q.momentum[0];
-  f.momentum[0] = mul_add(q.momentum[0], v[0], sub_mul(total_pressure, b[0], b[0]));
-  f.momentum[1] = mul_sub(q.momentum[1], v[0], b[1] * b[0]);
-  f.momentum[2] = mul_sub(q.momentum[2], v[0], b[2] * b[0]);
+  assign(cell.velocity, v);
+  cell.pressure = w.pressure;
+  const V total_pressure = mul_add(all(0.5), dot(b, b), w.pressure);
   if constexpr (!isothermal) {
-    cell.v_dot_b = dot(v, b);
-    f.energy = mul_sub(q.energy + total_pressure, v[0], b[0] * cell.v_dot_b);
+    const V v_dot_b = dot(v, b);
+    cell.temperature = w.pressure * w.volume;
+    cell.v_dot_b = v_dot_b;
+    cell.energy_flux = mul_sub(q.energy + total_pressure, v[0], b[0] * v_dot_b);
   }
-  f.field[1] = mul_sub(b[1], v[0], v[1] * b[0]);
-  f.field[2] = mul_sub(b[2], v[0], v[2] * b[0]);
+  cell.momentum_flux[0] = mul_add(q.momentum[0], v[0], sub_mul(total_pressure, b[0], b[0]));
+#pragma GCC unroll 2
+  for (int t = 1; t < 3; ++t) {
+    cell.momentum_flux[t] = mul_sub(q.momentum[t], v[0], b[t] * b[0]);
+    cell.field_flux[t - 1] = mul_sub(b[t], v[0], v[t] * b[0]);
+  }
 }
 
 /// The fast speed, from the squares of the sound speed, of the whole Alfven speed and of its

@@ -12,31 +12,41 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-HWY_INLINE V tile_velocity(const double* tile, int axis) {
-  return load(tile, var::momentum + axis) / load(tile, var::density);
-}
+/// Sets the compression of a tile, given `velocity(tile, axis)`.
+class Compression {
+ public:
+  explicit Compression(const State& state)
+      : dy_(state.cells.stride(1)),
+        dz_(state.cells.stride(2)),
+        along_x_(state.block.grid.active(0)) {}
 
-inline void find_row_compression(State& state, Index j, Index k) {
-  constexpr Index dx = var::count * lanes;
-  const Block& block = state.block;
-  const bool along_x = block.grid.active(0);
-  double* tile = state.cells.cell({0, j, k});
-  const Index dy = state.cells.stride(1);
-  const Index dz = state.cells.stride(2);
-  V back = tile_velocity(tile - dx, 0);
-  V here = tile_velocity(tile, 0);
-  for (Index i = 0; i < block.cells[0]; i += lanes, tile += dx) {
-    prefetch<4>(tile + (dz != 0 ? dz : dy) + 8 * dx);
-    const V ahead = tile_velocity(tile + dx, 0);
-    V fall = zero();
-    if (along_x) fall = max(fall, previous_cells(back, here) - next_cells(here, ahead));
-    if (dy != 0) fall = max(fall, tile_velocity(tile - dy, 1) - tile_velocity(tile + dy, 1));
-    if (dz != 0) fall = max(fall, tile_velocity(tile - dz, 2) - tile_velocity(tile + dz, 2));
-    store(tile, var::compression, fall);
-    back = here;
-    here = ahead;
+  /// Has the bits of the velocity that the field update leaves.
+  HWY_INLINE static V velocity(const double* tile, int axis) {
+    return load(tile, var::momentum + axis) * (all(1) / load(tile, var::density));
   }
-}
+
+  HWY_INLINE static V left_by_update(const double* tile, int axis) {
+    return load(tile, var::borrowed + axis);
+  }
+
+  template <V (*speed)(const double*, int)>
+  HWY_INLINE void do_tile(double* tile) const {
+    constexpr Index dx = var::count * lanes;
+    V fall = zero();
+    if (along_x_) {
+      const V here = speed(tile, 0);
+      fall = max(fall,
+                 previous_cells(speed(tile - dx, 0), here) - next_cells(here, speed(tile + dx, 0)));
+    }
+    if (dy_ != 0) fall = max(fall, speed(tile - dy_, 1) - speed(tile + dy_, 1));
+    if (dz_ != 0) fall = max(fall, speed(tile - dz_, 2) - speed(tile + dz_, 2));
+    store(tile, var::compression, fall);
+  }
+
+ private:
+  Index dy_, dz_;
+  bool along_x_;
+};
 
 }  // namespace solenoid::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

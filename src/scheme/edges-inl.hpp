@@ -18,8 +18,8 @@ namespace solenoid::HWY_NAMESPACE {
 /// centred value is needed again once its place has been given to an edge.
 class EdgeAverage {
  public:
-  EdgeAverage(const Block& block, const SchemeSettings& scheme, Array& parts)
-      : parts_(parts), along_x_(block.grid.active(0)) {
+  EdgeAverage(const Block& block, const SchemeSettings& scheme, const Array& parts)
+      : dy_(parts.stride(1)), dz_(parts.stride(2)), along_x_(block.grid.active(0)) {
     for (int e = 0; e < 3; ++e) {
       // ryu98 has the whole flux on the faces for a field along an inactive axis.
       const bool whole = scheme.name == SchemeName::ryu98 &&
@@ -28,28 +28,26 @@ class EdgeAverage {
     }
   }
 
-  void do_row(Index j, Index k, Index tiles) const {
-    const Index dx = parts_.stride(0);
-    const Index dy = parts_.stride(1);
-    const Index dz = parts_.stride(2);
-    double* tile = parts_.cell({0, j, k}) + (tiles - 1) * dx;
-    V y_here = before_x_mean<1>(tile, dz);
-    V z_here = before_x_mean<2>(tile, dy);
-    for (Index t = 0; t < tiles; ++t, tile -= dx) {
-      prefetch<part::count>(tile - dz - 8 * dx);
-      const V y_back = before_x_mean<1>(tile - dx, dz);
-      const V z_back = before_x_mean<2>(tile - dx, dy);
-      const V centres = pair(tile, dy, part::centre) + pair(tile - dz, dy, part::centre);
-      const V x = mul_add(centre_weight_[0], centres,
-                          pair(tile, dz, part::upwind(1, 0)) + pair(tile, dy, part::upwind(2, 0)));
-      const V y = pair_along_x(y_back, y_here) + pair(tile, dz, part::upwind(0, 1));
-      const V z = pair_along_x(z_back, z_here) + pair(tile, dy, part::upwind(0, 2));
-      store(tile, part::centre, all(0.5) * x);
-      store(tile, part::centre + 1, all(0.5) * y);
-      store(tile, part::centre + 2, all(0.5) * z);
-      y_here = y_back;
-      z_here = z_back;
-    }
+  HWY_INLINE void start_row(const double* last_tile) {
+    y_here_ = before_x_mean<1>(last_tile, dz_);
+    z_here_ = before_x_mean<2>(last_tile, dy_);
+  }
+
+  /// The tiles of a row must come from last to first.
+  HWY_INLINE void do_tile(double* tile) {
+    constexpr Index dx = part::count * lanes;
+    const V y_back = before_x_mean<1>(tile - dx, dz_);
+    const V z_back = before_x_mean<2>(tile - dx, dy_);
+    const V centres = pair(tile, dy_, part::centre) + pair(tile - dz_, dy_, part::centre);
+    const V x = mul_add(centre_weight_[0], centres,
+                        pair(tile, dz_, part::upwind(1, 0)) + pair(tile, dy_, part::upwind(2, 0)));
+    const V y = pair_along_x(y_back, y_here_) + pair(tile, dz_, part::upwind(0, 1));
+    const V z = pair_along_x(z_back, z_here_) + pair(tile, dy_, part::upwind(0, 2));
+    store(tile, part::centre, all(0.5) * x);
+    store(tile, part::centre + 1, all(0.5) * y);
+    store(tile, part::centre + 2, all(0.5) * z);
+    y_here_ = y_back;
+    z_here_ = z_back;
   }
 
  private:
@@ -69,7 +67,8 @@ class EdgeAverage {
   }
 
   V3 centre_weight_;
-  Array& parts_;
+  V y_here_ = zero(), z_here_ = zero();
+  Index dy_, dz_;
   bool along_x_;
 };
 

@@ -6,7 +6,7 @@
 #define SOLENOID_FALLBACK_INL
 #endif
 
-#include "scheme/harten-inl.hpp"
+#include "scheme/flux-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
@@ -15,9 +15,7 @@ namespace solenoid::HWY_NAMESPACE {
 template <bool isothermal>
 HWY_INLINE Mask exceeds(const Conserveds& q, V density, V pressure, const GasConstants& gas) {
   if constexpr (isothermal) return q.density > density;
-  const V twice_not_magnetic = mul_sub(all(2), q.energy, dot(q.field, q.field));
-  const V scaled = mul_sub(twice_not_magnetic, q.density, dot(q.momentum, q.momentum));
-  return both(q.density > density, gas.half_gamma_1 * scaled > pressure * q.density);
+  return both(q.density > density, adiabatic_pressure(q, all(1) / q.density, gas) > pressure);
 }
 
 /// Whether a new velocity is within the sound speed of the range in a cell and its neighbours. A
@@ -39,11 +37,11 @@ HWY_INLINE Mask keeps_pace(const Conserveds& q, const Cell& left, const Cell& ow
 /// Replaces a flux by that of Harten, Lax and van Leer in some lanes.
 template <class M>
 HWY_INLINE void use_hll(Mask lanes_to_redo, const Cell& left, const Cell& right,
-                        const GasConstants& gas, Flux& flux) {
+                        const GasConstants& gas, const SweepConstants& c, Flux& flux) {
   V lowest = zero();
   V highest = zero();
   for (const Cell* cell : {&left, &right}) {
-    const V3& b = cell->q.field;
+    const auto& b = cell->q.field;
     const V volume = all(1) / cell->q.density;
     const V sound2 = M::isothermal ? gas.sound2 : gas.gamma * cell->temperature;
     const V fast = fast_speed(sound2, dot(b, b) * volume, b[0] * b[0] * volume);
@@ -51,23 +49,26 @@ HWY_INLINE void use_hll(Mask lanes_to_redo, const Cell& left, const Cell& right,
     highest = max(highest, cell->velocity[0] + fast);
   }
   const V scale = all(2) / (highest - lowest);
-  const auto blend = [&](V& twice, V flux_left, V flux_right, V q_left, V q_right) HWY_ATTR {
+  const auto blend = [&](auto& twice, V flux_left, V flux_right, V q_left, V q_right) HWY_ATTR {
     const V hll =
         (highest * flux_left - lowest * flux_right) + lowest * highest * (q_right - q_left);
     twice = where(lanes_to_redo, scale * hll, twice);
   };
-  const Conserveds& l = left.flux;
-  const Conserveds& r = right.flux;
-  Conserveds& f = flux.twice;
-  blend(f.density, l.density, r.density, left.q.density, right.q.density);
-  if constexpr (!M::isothermal) blend(f.energy, l.energy, r.energy, left.q.energy, right.q.energy);
-  for (int d = 0; d < 3; ++d) {
-    blend(f.momentum[d], l.momentum[d], r.momentum[d], left.q.momentum[d], right.q.momentum[d]);
+  auto& f = flux.twice;
+  blend(f.density, left.q.momentum[0], right.q.momentum[0], left.q.density, right.q.density);
+  if constexpr (!M::isothermal) {
+    blend(f.energy, left.energy_flux, right.energy_flux, left.q.energy, right.q.energy);
   }
-  for (int t = 1; t < 3; ++t) {
-    blend(f.field[t], l.field[t], r.field[t], left.q.field[t], right.q.field[t]);
-    V& upwind = flux.twice_upwind[t - 1];
-    upwind = where(lanes_to_redo, f.field[t] - (l.field[t] + r.field[t]), upwind);
+  for (int d = 0; d < 3; ++d) {
+    blend(f.momentum[d], left.momentum_flux[d], right.momentum_flux[d], left.q.momentum[d],
+          right.q.momentum[d]);
+  }
+  for (int t = 0; t < 2; ++t) {
+    const V l = left.field_flux[t];
+    const V r = right.field_flux[t];
+    blend(f.field[t + 1], l, r, left.q.field[t + 1], right.q.field[t + 1]);
+    flux.upwind[t] =
+        where(lanes_to_redo, (f.field[t + 1] - (l + r)) * c.over_upwind_scale, flux.upwind[t]);
   }
   if constexpr (!M::ryu98) {
     blend(f.field[0], zero(), zero(), left.q.field[0], right.q.field[0]);
@@ -95,8 +96,7 @@ HWY_INLINE void apply_floors(Conserveds& q, V pressure_before, Mask cells, V vol
   q.density = where(q.density < gas.density_floor, gas.density_floor, q.density);
   add_lanes(where(low, (q.density - before.density) * volumes, zero()), tally.floor_mass);
   if constexpr (!isothermal) {
-    const V3 v{q.momentum[0] / q.density, q.momentum[1] / q.density, q.momentum[2] / q.density};
-    const V pressure = gas.half_gamma_1 * twice_thermal(q, v);
+    const V pressure = adiabatic_pressure(q, all(1) / q.density, gas);
     const V wanted = max(gas.pressure_floor, all(0.1) * pressure_before);
     const Mask cold = unless(low, pressure > gas.pressure_floor);
     q.energy = where(cold, mul_add(wanted - pressure, gas.over_gamma_1, q.energy), q.energy);

@@ -1,4 +1,7 @@
-// Harten's TVD flux: equations 6 to 13.
+// Harten's limiter and dissipation: equations 8 and 10 to 13.
+//
+// Powers of two are carried along wherever that saves an operation. Courant numbers are doubled;
+// epsilon, Q and g are four times the paper's, and so beta is eight times, from doubled strengths.
 #if defined(SOLENOID_HARTEN_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SOLENOID_HARTEN_INL
 #undef SOLENOID_HARTEN_INL
@@ -19,184 +22,166 @@ struct SweepConstants {
       : SweepConstants(task.scheme, task.dt / task.state.block.grid.spacing(task.axis)) {}
 
   SweepConstants(const SchemeSettings& scheme, double dt_over_dx)
-      : lambda(all(dt_over_dx)),
-        half_lambda(all(0.5 * dt_over_dx)),
-        upwind_scale(all(-0.5 / dt_over_dx)),
+      : half_lambda(all(0.5 * dt_over_dx)),
+        two_lambda(all(2 * dt_over_dx)),
+        upwind_scale(all(-0.125 / dt_over_dx)),
+        over_upwind_scale(all(-8 * dt_over_dx)),
+        powell_scale(all(-4 * dt_over_dx)),
         epsilon{all(scheme.epsilon.fast), all(scheme.epsilon.alfven), all(scheme.epsilon.slow),
                 all(scheme.epsilon.entropy)},
-        reversed_below(all(scheme.signed_speeds ? std::numeric_limits<double>::lowest() : 0.0)) {}
+        reversed_below(all(scheme.signed_speeds ? std::numeric_limits<double>::lowest() : 0.0)),
+        minmod(scheme.limiter == Limiter::minmod) {
+    // The default scheme's are multiplied by a doubled Courant number.
+    for (V& each : epsilon) each = each * all(scheme.name == SchemeName::ryu98 ? 4 : 2);
+  }
 
-  V lambda, half_lambda;  ///< dt / dx.
-  V upwind_scale;
-  std::array<V, 4> epsilon;  ///< By family.
+  V half_lambda, two_lambda;          ///< Lambda is dt / dx.
+  V upwind_scale, over_upwind_scale;  ///< From the sum of beta_k R_k to twice the flux.
+  V powell_scale;                     ///< Half the last.
+  std::array<V, 4> epsilon;           ///< By family: fast, Alfven, slow, and moving with the gas.
   V reversed_below;
+  bool minmod;
 };
 
-/// Fast, Alfven, slow, or moving with the gas.
-constexpr int family(int wave) { return wave <= entropy ? wave : wave == monopole ? 3 : 6 - wave; }
+/// The Courant numbers on a face that set its waves' epsilon.
+struct Courant {
+  Kept<3> drift;    ///< Of the gas.
+  Kept<2> largest;  ///< In size, of any wave.
+  Kept<2> shock;    ///< What epsilon gains where the flow converges in any direction.
+};
 
-template <class M>
-constexpr bool has_wave(int wave) {
-  return !(M::isothermal && wave == entropy) && !(M::ryu98 && wave == monopole);
+HWY_INLINE void find_courant(const Cell& left, const Cell& right, const Face& face,
+                             const SweepConstants& c, Courant& out) {
+  const V drift = c.two_lambda * face.velocity[0];
+  out.drift = drift;
+  out.largest = mul_add(c.two_lambda, face.speed[0], abs(drift));
+  out.shock = min(all(4 * 0.3), c.two_lambda * max(left.compression, right.compression));
 }
 
-/// What the limiter and the flux need of a face besides its waves.
-struct Dissipation {
-  std::array<V, 7> courant;  ///< Of each wave; the monopole has that of the entropy wave.
-  std::array<V, 4> epsilon;
-  PerWave correction;  ///< Equation 12, doubled twice: once with the strengths, once here.
-
-  V courant_of(int wave) const { return courant[wave == monopole ? entropy : wave]; }
-};
-
-/// Twice the flux through a face. Every term has a half in it, which the update applies once.
-struct Flux {
-  Conserveds twice;
-  V twice_normal_field;           ///< Half a step on, for Powell's source.
-  std::array<V, 2> twice_upwind;  ///< The part of the transverse field's flux that is no mean.
-};
-
-/// Q of equation 13. The default scheme's is piecewise linear, and so needs no division.
+/// Q of equation 13. The default scheme's is piecewise linear, and so needs no division. Scaling
+/// both arguments scales the result.
 template <bool ryu98>
 HWY_INLINE V viscosity(V courant, V epsilon) {
   const V size = abs(courant);
   if constexpr (ryu98) {
-    const V width = epsilon + epsilon;
-    return where(size < width, size * size / (width + width) + epsilon, size);
+    return max(size + size, zero_unless(size < epsilon, mul_add(size, size / epsilon, epsilon)));
   } else {
-    return max(size, mul_add(all(0.5), size, epsilon));
+    return size + max(size, epsilon);
   }
 }
 
-template <class M>
-HWY_INLINE void prepare_dissipation(const Cell& left, const Cell& right, const Face& face,
-                                    const SweepConstants& c, Dissipation& out) {
-  const V drift = c.lambda * face.velocity[0];
-  const std::array<V, 4> relative{c.lambda * face.fast, c.lambda * face.alfven,
-                                  c.lambda * face.slow, zero()};
-  // Epsilon grows with the local Courant number, and where the flow converges in any direction.
-  const V scale = abs(drift) + relative[0];
-  const V shock = min(all(0.3), c.half_lambda * max(left.compression, right.compression));
-#pragma GCC unroll 4
-  for (int f = 0; f < 4; ++f) {
-    const V epsilon = M::ryu98 ? c.epsilon[f] : mul_add(c.epsilon[f], scale, shock);
-    out.epsilon[f] = epsilon;
-#pragma GCC unroll 2
-    for (int direction = 0; direction < 2; ++direction) {
-      const int wave = direction == 0 ? f : f == 3 ? monopole : 6 - f;
-      const V nu = f == 3 ? drift : direction == 0 ? drift + relative[f] : drift - relative[f];
-      if (wave != monopole) out.courant[wave] = nu;
-      if (!has_wave<M>(wave)) continue;
-      out.correction[wave] =
-          sub_mul(viscosity<M::ryu98>(nu, epsilon), nu, nu) * face.strength[wave];
-    }
-  }
+/// Whether any wave may cross more than a cell. The margin covers rounding.
+HWY_INLINE Mask outruns(const Courant& courant) { return courant.largest > all(2 * 0.99); }
+
+/// Whether the transverse field turns over between two faces.
+HWY_INLINE Mask turns(const Face& a, const Face& b) {
+  return a.along[0] * b.along[0] + a.along[1] * b.along[1] < zero();
 }
 
-/// The signs that align each family's eigenvectors on two faces. Where the transverse field turns
+/// The sign that aligns a family's eigenvectors on two faces. Where the transverse field turns
 /// over, so do the eigenvectors that point along it.
-HWY_INLINE std::array<V, 3> alignment(const Face& a, const Face& b) {
-  const Mask turned = a.along[0] * b.along[0] + a.along[1] * b.along[1] < zero();
+HWY_INLINE V alignment(int family, const Face& a, const Face& b) {
   const Mask slow_turns = a.alpha_f + b.alpha_f > a.alpha_s + b.alpha_s;
-  return {minus_where(unless(turned, slow_turns)), minus_where(turned),
-          minus_where(both(turned, slow_turns))};
+  const Mask turned = turns(a, b);
+  return minus_where(family == 0   ? unless(turned, slow_turns)
+                     : family == 1 ? turned
+                                   : both(turned, slow_turns));
 }
 
-/// Harten's g in a cell, doubled with the strengths, for the eigenvectors of each of its faces.
-struct Limited {
-  PerWave for_lower, for_upper;
+/// Equations 8 and 10 to 12 for one wave, from face to face along a pencil. Everything is held
+/// relative to the sign of the wave's strength and multiplied by its size, which cancels the
+/// division in equation 10.
+///
+/// Unless `general`, the eigenvectors must be aligned, the Courant numbers at most 1 in size, and
+/// the limiter the scheme's own. Where that holds, both variants give the same bits.
+class WaveLimiter {
+ public:
+  /// Takes the wave on the next face, and returns beta on the one before.
+  template <class M, bool general>
+  HWY_INLINE V advance(V strength, V courant, V epsilon, V alignment, bool minmod) {
+    const V sign = sign_of(strength);
+    const V size = times_sign(strength, sign);
+    const V travel = courant * size;
+    const V width = epsilon * size;
+    const V correction = sub_mul(viscosity<M::ryu98>(travel, width), courant, travel);
+
+    // Harten's g in the cell between the faces, as each of them sees it.
+    V opposed = times_sign(sign, sign_);
+    V g_before, g_next;
+    if constexpr (general) {
+      // Beyond a Courant number of 1 the correction opposes the wave.
+      opposed =
+          times_sign(times_sign(opposed, alignment), sign_of(times_sign(correction, correction_)));
+      const V g = zero_if_minus(limit(abs(correction_), abs(correction), minmod), opposed);
+      g_before = times_sign(g, sign_of(correction_));
+      g_next = times_sign(g, sign_of(correction));
+    } else {
+      g_before = g_next = zero_if_minus(limit(correction_, correction, M::ryu98), opposed);
+    }
+
+    const V g_left = g_;
+    const V damped = viscosity<M::ryu98>(mul_add(all(0.5), g_before - g_left, travel_), width_);
+    const V beta = times_sign(damped - (g_left + g_before), sign_);
+    sign_ = sign;
+    travel_ = travel;
+    width_ = width;
+    correction_ = correction;
+    g_ = g_next;
+    return beta;
+  }
+
+ private:
+  /// Equation 11, or the monotonised central limiter, for corrections that agree in sign.
+  HWY_INLINE static V limit(V a, V b, bool minmod) {
+    return minmod ? all(0.5) * min(a, b) : min(min(a, b), all(0.25) * (a + b));
+  }
+
+  // Of the last face.
+  V sign_, travel_, width_;
+  V correction_;  // Equation 12, doubled.
+  V g_;           // In the cell below.
 };
 
-/// Equation 11, or the monotonised central limiter, in the cell between two faces.
-template <class M, bool minmod>
-HWY_INLINE Limited limit(const Face& lower_face, const Dissipation& lower, const Face& upper_face,
-                         const Dissipation& upper) {
-  const std::array<V, 3> signs = alignment(lower_face, upper_face);
-  Limited g;
-#pragma GCC unroll 8
-  for (int wave = 0; wave < 8; ++wave) {
-    g.for_lower[wave] = g.for_upper[wave] = zero();
-    if (!has_wave<M>(wave)) continue;
-    const int f = family(wave);
-    const V upper_sign = sign_of(upper.correction[wave]);
-    const V lower_sign = f < 3 ? times_sign(upper_sign, signs[f % 3]) : upper_sign;
-    const V a = times_sign(lower.correction[wave], lower_sign);
-    const V b = abs(upper.correction[wave]);
-    const V size = max(minmod ? all(0.5) * min(a, b) : min(min(a, b), all(0.25) * (a + b)), zero());
-    g.for_lower[wave] = times_sign(size, lower_sign);
-    g.for_upper[wave] = times_sign(size, upper_sign);
-  }
-  return g;
-}
-
-/// Equation 8 on a face, doubled with the strengths.
+/// All eight waves on their way along a pencil.
 template <class M>
-HWY_INLINE PerWave harten_beta(const Face& face, const Dissipation& dissipation,
-                               const PerWave& g_left, const PerWave& g_right) {
-  PerWave beta;
-#pragma GCC unroll 8
-  for (int wave = 0; wave < 8; ++wave) {
-    beta[wave] = zero();
-    if (!has_wave<M>(wave)) continue;
-    const V alpha = face.strength[wave];
-    const V nu = dissipation.courant_of(wave);
-    const V epsilon = dissipation.epsilon[family(wave)];
-    const V rise = g_right[wave] - g_left[wave];
-    V damped;
-    if constexpr (M::ryu98) {
-      const V shift = where(abs(alpha) > all(2e-100), rise / alpha, zero());  // Equation 10.
-      damped = viscosity<true>(nu + shift, epsilon) * alpha;
+class Waves {
+ public:
+  /// Takes the next face.
+  HWY_INLINE void split(const Cell& left, const Cell& right, const Face& face) {
+    decompose<M::isothermal>(left, right, face, strength_);
+  }
+
+  /// Limits one family of its waves. All four together give `beta` on the face before.
+  template <int family, bool general>
+  HWY_INLINE void limit(const Face& face, const Courant& courant, const SweepConstants& c) {
+    const V drift = courant.drift;
+    const V epsilon =
+        M::ryu98 ? c.epsilon[family] : mul_add(c.epsilon[family], courant.largest, courant.shock);
+    const V aligned = general && family < 3 ? alignment(family, earlier(face), face) : zero();
+    const auto advance = [&](int wave, V nu) HWY_ATTR __attribute__((always_inline)) {
+      return limiters_[wave].template advance<M, general>(strength_[wave], nu, epsilon, aligned,
+                                                          c.minmod);
+    };
+    if constexpr (family < 3) {
+      const V relative = c.two_lambda * face.speed[family];
+      const V up = advance(family, drift + relative);
+      const V down = advance(fast_down - family, drift - relative);
+      beta_.even[family] = up + down;
+      beta_.odd[family] = up - down;
     } else {
-      // The same, with the division by alpha and the product with it cancelled.
-      damped =
-          with_sign_of(viscosity<false>(mul_add(nu, alpha, rise), epsilon * abs(alpha)), alpha);
+      if constexpr (!M::isothermal) beta_.entropy = advance(entropy, drift);
+      if constexpr (!M::ryu98) beta_.monopole = advance(monopole, drift);
     }
-    beta[wave] = damped - (g_left[wave] + g_right[wave]);
   }
-  return beta;
-}
 
-/// The mean of the cells' fluxes and the upwind part. The default scheme's waves are those of the
-/// eight-wave equations; the drift of the normal field takes Powell's term out of the flux again.
-template <class M>
-HWY_INLINE void harten_flux(const Cell& left, const Cell& right, const Face& face, V courant,
-                            const Conserveds& waves, const SweepConstants& c, Flux& out) {
-  const Conserveds& l = left.flux;
-  const Conserveds& r = right.flux;
-  Conserveds f;
-  f.density = mul_add(c.upwind_scale, waves.density, l.density + r.density);
-  f.energy = M::isothermal ? zero() : mul_add(c.upwind_scale, waves.energy, l.energy + r.energy);
-#pragma GCC unroll 3
-  for (int d = 0; d < 3; ++d) {
-    f.momentum[d] = mul_add(c.upwind_scale, waves.momentum[d], l.momentum[d] + r.momentum[d]);
-    f.field[d] = c.upwind_scale * waves.field[d];
-    if (d == 0) continue;
-    out.twice_upwind[d - 1] = f.field[d];
-    f.field[d] = f.field[d] + (l.field[d] + r.field[d]);
-  }
-  if constexpr (!M::ryu98) {
-    const V drift = courant * (right.q.field[0] - left.q.field[0]);
-    out.twice_normal_field = mul_sub(all(2), face.field[0], drift);
-    if constexpr (!M::isothermal) {
-      f.energy = mul_add(drift, dot(face.velocity, face.field), f.energy);
-    }
-#pragma GCC unroll 3
-    for (int d = 0; d < 3; ++d) {
-      f.momentum[d] = mul_add(drift, face.field[d], f.momentum[d]);
-      f.field[d] = mul_add(drift, face.velocity[d], f.field[d]);
-    }
-  }
-  out.twice = f;
-}
+  /// Equation 8.
+  const Paired& beta() const { return beta_; }
 
-/// Leaves only the force on a wall.
-HWY_INLINE void seal(Flux& flux) {
-  flux.twice = {zero(),
-                {flux.twice.momentum[0], zero(), zero()},
-                zero(),
-                {flux.twice.field[0], zero(), zero()}};
-  flux.twice_upwind = {zero(), zero()};
-}
+ private:
+  PerWave strength_{};
+  std::array<WaveLimiter, 8> limiters_{};
+  Paired beta_{};
+};
 
 }  // namespace solenoid::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

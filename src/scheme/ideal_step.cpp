@@ -7,7 +7,7 @@ namespace {
 
 /// Cuts the pencils along an axis into slabs, each with its own messages, so that the later ones
 /// travel while the first is swept.
-std::vector<Box> cut_into_slabs(const Block& block, int axis, Index wanted) {
+std::vector<Box> slabs_of_pencils(const Block& block, int axis, Index wanted) {
   int across = 2;
   while (across > 0 && (across == axis || !block.grid.active(across))) --across;
   if (across == axis) return {block.interior()};
@@ -80,24 +80,32 @@ IdealStep::IdealStep(State& state, Ghosts& ghosts, const Ranks& ranks, const Sch
   const Block& block = state.block;
   if (block.grid.cylindrical()) rings_ = measure_rings(block, ghosts.settings());
   for (int d = 0; d < 3; ++d) {
-    slabs_[d] = cut_into_slabs(block, d, ghosts.allows_slabs() && ranks[d] > 1 ? 4 : 1);
+    slabs_[d] = slabs_of_pencils(block, d, ghosts.allows_slabs() && ranks[d] > 1 ? 4 : 1);
   }
 }
 
-double IdealStep::advance(double dt) {
-  if (scheme_.name != SchemeName::ryu98) {
+double IdealStep::advance(double dt, bool ends_step) {
+  const bool compression = scheme_.name != SchemeName::ryu98;
+  if (compression) {
     timers_.time(Phase::ghosts, [&] { ghosts_.fill_flow(state_.time, dt); });
-    timers_.time(Phase::compression, [&] { find_compression(state_); });
+    timers_.time(Phase::compression, [&] { find_compression(state_, has_inner_compression_); });
   }
   sweep_all(dt);
-  find_edge_emf(dt);
+  has_inner_compression_ = compression && ends_step;
+  Transport task{state_, emf_parts_, {}, scheme_, tally_, dt, ends_step, has_inner_compression_};
+  timers_.time(Phase::emf, [&] {
+    ghosts_.fill_emf_parts(emf_parts_, state_.time);
+    task.prescribed = ghosts_.prescribed_edges(state_.time + 0.5 * dt);
+  });
   double new_rate = 0;
-  timers_.time(Phase::update,
-               [&] { new_rate = transport_field(state_, emf_parts_, dt, scheme_, tally_); });
+  timers_.time(Phase::update, [&] { new_rate = transport_field(std::move(task)); });
   return new_rate;
 }
 
-double IdealStep::rate() const { return signal_rate(state_, scheme_); }
+double IdealStep::adopt_state() {
+  has_inner_compression_ = false;
+  return signal_rate(state_, scheme_);
+}
 
 void IdealStep::sweep_all(double dt) {
   const Grid& grid = state_.block.grid;
@@ -134,18 +142,6 @@ void IdealStep::sweep_along(const Sweep& task) {
                  [&] { ghosts_.finish_sweep(task.axis, slabs, slab, state_.time, task.dt); });
     timers_.time(static_cast<Phase>(task.axis), [&] { sweep(task, slabs[slab]); });
   }
-}
-
-void IdealStep::find_edge_emf(double dt) {
-  // The edges on an upper side belong to the block beyond it, if there is one.
-  Box own = state_.block.interior();
-  for (int d = 0; d < 3; ++d) own.end[d] += ghosts_.physical(d, 1) != nullptr ? 1 : 0;
-  timers_.time(Phase::ghosts, [&] { ghosts_.fill_emf_parts(emf_parts_, state_.time); });
-  timers_.time(Phase::emf, [&] { average_onto_edges(state_.block, scheme_, own, emf_parts_); });
-  timers_.time(Phase::ghosts, [&] {
-    ghosts_.prescribe_edges(emf_parts_, part::centre, state_.time + 0.5 * dt);
-    ghosts_.share_edges(emf_parts_, part::centre);
-  });
 }
 
 }  // namespace solenoid

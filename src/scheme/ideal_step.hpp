@@ -21,11 +21,13 @@ class IdealStep {
   /// The memory that the step takes beside the state.
   static std::size_t bytes(const Block& block) { return Array::bytes(block, part::count); }
 
-  /// Advances the fields from the state's time, but not the time itself. Returns `rate`.
-  double advance(double dt);
+  /// Call when something else has set or changed the state. Returns the block's largest signal
+  /// speed over cell width; infinity if a cell is not finite.
+  double adopt_state();
 
-  /// The block's largest signal speed over cell width; infinity if a cell is not finite.
-  double rate() const;
+  /// Advances the fields from the state's time, but not the time itself. If it `ends_step`, so that
+  /// nothing else changes the state before the next call, it also does the work of `adopt_state`.
+  double advance(double dt, bool ends_step = true);
 
   /// The working space in which the EMF is gathered.
   Array& emf_parts() { return emf_parts_; }
@@ -33,7 +35,6 @@ class IdealStep {
  private:
   void sweep_all(double dt);
   void sweep_along(const Sweep& task);
-  void find_edge_emf(double dt);
 
   State& state_;
   Ghosts& ghosts_;
@@ -43,6 +44,7 @@ class IdealStep {
   Array emf_parts_;
   std::vector<Ring> rings_;
   std::array<std::vector<Box>, 3> slabs_;
+  bool has_inner_compression_ = false;
 };
 
 }  // namespace solenoid

@@ -1,8 +1,9 @@
 // The sweep kernel, for every direction: it marches along a bundle of pencils.
 //
-// The work on a cell is cut into stages. Each stage does a few cells and hands on through a short
-// ring that stays in the first-level cache. The cells of a stage do not depend on each other, so
-// the processor overlaps their roots and divisions. Face i is the lower face of cell i.
+// It is a pipeline. In one turn it reads a cell and builds its lower face, limits the waves on the
+// face before, finds the flux on the one before that, and updates and commits two cells further
+// back. The steps of the new face end in roots and divisions; the other work lies between them, so
+// that the processor need not wait. Face i is the lower face of cell i.
 #if defined(SOLENOID_PENCIL_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SOLENOID_PENCIL_INL
 #undef SOLENOID_PENCIL_INL
@@ -26,19 +27,17 @@ class PencilSweep {
         c_(task),
         still_{zero(), all(task.still_to_sweep[(task.axis + 1) % 3] ? 1 : 0),
                all(task.still_to_sweep[(task.axis + 2) % 3] ? 1 : 0)},
+        emf_scale_{all(0.5) * c_.upwind_scale, all(-0.5) * c_.upwind_scale},
         bundle_(task, slab),
         tracers_(task),
         task_(task),
         length_(task.state.block.cells[task.axis]),
         sealed_{task.sealed[0] ? 0 : no_face, task.sealed[1] ? length_ : no_face},
         whole_flux_{M::ryu98 && !task.state.block.grid.active((task.axis + 1) % 3),
-                    M::ryu98 && !task.state.block.grid.active((task.axis + 2) % 3)} {}
+                    M::ryu98 && !task.state.block.grid.active((task.axis + 2) % 3)},
+        first_of_step_(task.first_of_step) {}
 
   void run() {
-    for (Index n = 0; n < ring_size; ++n) {
-      ring_[n].next = &ring_[(n + 1) % ring_size];
-      ring_[n].next->previous = &ring_[n];
-    }
     for (Index bundle = 0; bundle < bundle_.bundles(); ++bundle) {
       bundle_.select(bundle);
       pencils_ = first_lanes(bundle_.pencils());
@@ -49,28 +48,23 @@ class PencilSweep {
   }
 
  private:
-  static constexpr Index stride = 3;              // Cells that a stage does at a time.
-  static constexpr Index ring_size = stride + 4;  // The last stage reads four cells back.
+  static constexpr Index depth = 4;  // Turns from reading a cell to committing it.
   static constexpr Index no_face = -2 * ghost_layers;
 
-  struct Trial {
-    Conserveds q;
-    V monopoles;  // Minus dt times the divergence along the pencil: Powell's source has this
-                  // factor.
-    Mask failed;
+  /// What an update adds to the sums over a step's sweeps.
+  struct Pending {
+    Kept<2> monopoles;  // Minus dt times the divergence along the pencil: Powell's factor.
+    std::array<Kept<2>, 3> centre_emf;
   };
 
-  /// A cell and its lower face, on their way through the stages.
+  /// A cell and its lower face.
   struct Slot {
-    Slot* previous;
-    Slot* next;
-    bool trouble;  // Some lane of the trial has failed, or is below a floor.
-    std::conditional_t<radial, Unpredicted, char> unpredicted;
     Cell cell;
+    std::conditional_t<radial, Unpredicted, Kept<2>> unpredicted;
     Face face;
-    Dissipation dissipation;
+    Courant courant;
     Flux flux;
-    Trial trial;
+    Pending pending;
 
     /// The cell as the sweep found it.
     HWY_INLINE const auto& before() const {
@@ -83,158 +77,158 @@ class PencilSweep {
   };
 
   HWY_INLINE void march() {
-    const Index n = length_;
-    for (Index at = -ghost_layers; at < n + ghost_layers; at += stride) {
-      stage<&PencilSweep::read_cell>(at, -3, n + 3);
-      stage<&PencilSweep::average_face>(at, -2, n + 3);
-      stage<&PencilSweep::find_face_speeds>(at, -2, n + 3);
-      stage<&PencilSweep::normalise_face>(at, -2, n + 3);
-      stage<&PencilSweep::find_waves>(at, -2, n + 3);
-      if (task_.scheme.limiter == Limiter::minmod) {
-        stage<&PencilSweep::find_flux<true>>(at - 1, -2, n + 2);
-      } else {
-        stage<&PencilSweep::find_flux<false>>(at - 1, -2, n + 2);
+    const Index end = length_ + depth;
+    const Index last_plain = length_ + (is_sealed(length_) ? 1 : 2);
+    general_until_ = c_.minmod == M::ryu98 ? depth : end;
+    for (Index i = -ghost_layers; i < end;) {
+      Slot* slot = &window_.first();
+      for (const Index stop = std::min(end, i + window_.travel); i < stop; ++i) {
+        if (HWY_UNLIKELY(i < general_until_ || i > last_plain)) {
+          general_turn(i, *slot);
+        } else {
+          turn<false>(i, *slot);
+        }
+        slot = &later(*slot);
       }
-      stage<&PencilSweep::try_update>(at - 2, -1, n + 1);
-      stage<&PencilSweep::commit>(at - 3, 0, n);
+      if (i < end) window_.rewind(*slot);
     }
   }
 
-  /// Does one stage's work on `stride` cells from `at`, as far as they lie in [first, end).
-  template <void (PencilSweep::*work)(Index, Slot&)>
-  HWY_NOINLINE void stage(Index at, Index first, Index end) {
-    const Index stop = std::min(at + stride, end);
-    Index i = std::max(at, first);
-    Slot* slot = &ring_[static_cast<std::size_t>(i + ring_size) % ring_size];
-#pragma GCC unroll 1
-    for (; i < stop; ++i, slot = slot->next) (this->*work)(i, *slot);
+  /// For the ends of a pencil, and for what WaveLimiter calls general.
+  HWY_NOINLINE void general_turn(Index i, Slot& slot) { turn<true>(i, slot); }
+
+  template <bool general>
+  HWY_INLINE void turn(Index i, Slot& slot) {
+    // Whether the place `lag` before i is needed: it may lie `below` and `above` beyond the cells.
+    const auto due = [&](Index lag, Index below, Index above) {
+      return !general || (i - lag >= -below && i - lag < length_ + above);
+    };
+    Slot& last = earlier(slot);
+    if (due(0, 3, 3)) read_cell(i, slot);
+    if (due(1, 2, 3)) waves_.split(earlier(last.cell), last.cell, last.face);
+    if (due(0, 2, 3)) builder_.weigh(last.cell, slot.cell, slot.face);
+    if (due(0, 2, 3)) builder_.average<M::isothermal>(last.cell, slot.cell, gas_, slot.face);
+    if (due(1, 2, 3)) waves_.template limit<0, general>(last.face, last.courant, c_);
+    if (due(1, 2, 3)) waves_.template limit<1, general>(last.face, last.courant, c_);
+    if (due(0, 2, 3)) builder_.find_speeds(c_.reversed_below, slot.face);
+    if (due(1, 2, 3)) waves_.template limit<2, general>(last.face, last.courant, c_);
+    if (due(1, 2, 3)) waves_.template limit<3, general>(last.face, last.courant, c_);
+    if (due(2, 1, 2)) find_flux<general>(i - 2, earlier(slot, 2));
+    if (due(0, 2, 3)) bundle_.look_ahead(i);
+    if (due(0, 2, 3)) builder_.find_eigenvectors(slot.face);
+    if (due(0, 2, 3)) finish_face(i, slot);
+    if (due(3, 1, 1)) try_update<general>(i - 3, earlier(slot, 3));
+    if (due(4, 0, 0)) commit<general>(i - 4, earlier(slot, 4));
   }
 
   HWY_INLINE void read_cell(Index i, Slot& slot) {
-    Cell& cell = slot.cell;
-    bundle_.read(i, cell);
-    find_primitives<M::isothermal>(cell, gas_);
+    Conserveds q;
+    slot.cell.compression = bundle_.read(i, q);
+    if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_density(i, q.density);
+    Primitives w = find_primitives<M::isothermal>(q, gas_);
     if constexpr (radial) {
       const V reach = all(0.5 * task_.dt * task_.rings[i].curvature);
-      predict<M::isothermal>(cell, reach, gas_, slot.unpredicted);
+      predict<M::isothermal>(q, w, reach, gas_, slot.unpredicted);
     }
-    find_cell_flux<M::isothermal>(cell);
-    if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_density(i, slot.before().q.density);
+    set_cell<M::isothermal>(q, w, slot.cell);
   }
 
-  HWY_INLINE void average_face(Index /*i*/, Slot& slot) {
-    average<M::isothermal>(slot.previous->cell, slot.cell, gas_, slot.face);
+  HWY_INLINE void finish_face(Index i, Slot& slot) {
+    builder_.normalise(slot.face);
+    find_courant(earlier(slot.cell), slot.cell, slot.face, c_, slot.courant);
+    if (HWY_UNLIKELY(any(either(turns(earlier(slot.face), slot.face), outruns(slot.courant))))) {
+      general_until_ = std::max(general_until_, i + 3);
+    }
   }
 
-  HWY_INLINE void find_face_speeds(Index i, Slot& slot) {
-    bundle_.look_ahead(i);
-    find_speeds(c_.reversed_below, slot.face);
-  }
-
-  HWY_INLINE void normalise_face(Index /*i*/, Slot& slot) { normalise(slot.face); }
-
-  HWY_INLINE void find_waves(Index /*i*/, Slot& slot) {
-    const Cell& left = slot.previous->cell;
-    slot.face.strength = decompose<M::isothermal>(left, slot.cell, slot.face);
-    prepare_dissipation<M>(left, slot.cell, slot.face, c_, slot.dissipation);
-  }
-
-  /// Face -2 lacks a neighbour: its flux is not used, but it starts the limiter.
-  template <bool minmod>
+  template <bool general>
   HWY_INLINE void find_flux(Index i, Slot& slot) {
-    const Limited g =
-        limit<M, minmod>(slot.face, slot.dissipation, slot.next->face, slot.next->dissipation);
-    const PerWave beta = harten_beta<M>(slot.face, slot.dissipation, limited_, g.for_lower);
-#pragma GCC unroll 8
-    for (int wave = 0; wave < 8; ++wave) limited_[wave] = g.for_upper[wave];
-    harten_flux<M>(slot.previous->cell, slot.cell, slot.face, slot.dissipation.courant[entropy],
-                   recompose<M::isothermal>(slot.face, beta, gas_), c_, slot.flux);
-    if (HWY_UNLIKELY(is_sealed(i))) seal(slot.flux);
+    harten_flux<M>(earlier(slot.cell), slot.cell, slot.face, slot.courant.drift,
+                   recompose<M::isothermal>(slot.face, waves_.beta(), gas_), c_, slot.flux);
+    if (general && is_sealed(i)) seal(slot.flux);
   }
 
   bool is_sealed(Index face) const { return face == sealed_[0] || face == sealed_[1]; }
 
-  HWY_INLINE void apply_fluxes(const Slot& slot, const Flux& lower, const Flux& upper, Trial& out) {
+  /// The cell after the fluxes and Powell's source.
+  HWY_INLINE Conserveds update(Index i, Slot& slot) const {
+    const Flux& upper = later(slot.flux);
+    const Outflow net =
+        radial ? ring_outflow(slot.flux, upper, task_.rings[i]) : outflow(slot.flux, upper);
     const auto& cell = slot.before();
-    const Conserveds& q = cell.q;
-    const Conserveds& in = lower.twice;
-    const Conserveds& away = upper.twice;
+    const auto& q = cell.q;
     const V step = c_.half_lambda;
-    V monopoles = zero();
-    if constexpr (!M::ryu98)
-      monopoles = step * (lower.twice_normal_field - upper.twice_normal_field);
-    const auto advance = [&](V value, V flux_in, V flux_away, V powell) HWY_ATTR {
-      const V advanced = sub_mul(value, step, flux_away - flux_in);
+    const V monopoles = M::ryu98 ? zero() : step * net.twice_convergence;
+    const auto advance = [&](V value, V twice_outflow, V powell) HWY_ATTR {
+      const V advanced = sub_mul(value, step, twice_outflow);
       return M::ryu98 ? advanced : mul_add(monopoles, powell, advanced);
     };
-    out.monopoles = monopoles;
-    out.q.density = sub_mul(q.density, step, away.density - in.density);
-    out.q.energy = M::isothermal ? zero() : advance(q.energy, in.energy, away.energy, cell.v_dot_b);
+    Conserveds after;
+    after.density = sub_mul(q.density, step, net.twice.density);
+    after.energy = M::isothermal ? zero() : advance(q.energy, net.twice.energy, cell.v_dot_b);
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      out.q.momentum[d] = advance(q.momentum[d], in.momentum[d], away.momentum[d], q.field[d]);
-      out.q.field[d] = advance(q.field[d], in.field[d], away.field[d], cell.velocity[d]);
+      after.momentum[d] = advance(q.momentum[d], net.twice.momentum[d], q.field[d]);
+      after.field[d] = advance(q.field[d], net.twice.field[d], cell.velocity[d]);
     }
+    if constexpr (radial) add_hoop_stress(q, all(task_.dt * task_.rings[i].curvature), after);
+    slot.pending.monopoles = monopoles;
+    return after;
   }
 
-  HWY_INLINE void update(Index i, const Slot& slot, const Flux& lower, const Flux& upper,
-                         Trial& out) {
-    if constexpr (radial) {
-      const Ring& ring = task_.rings[i];
-      apply_fluxes(slot, weighted(lower, ring.inner, ring.inner_torque),
-                   weighted(upper, ring.outer, ring.outer_torque), out);
-      add_hoop_stress(slot.before().q, all(task_.dt * ring.curvature), out.q);
-    } else {
-      apply_fluxes(slot, lower, upper, out);
-    }
-  }
-
-  /// A trial fails if it loses nine tenths of the cell's density or pressure.
-  HWY_INLINE void try_update(Index i, Slot& slot) {
-    Trial& trial = slot.trial;
-    update(i, slot, slot.flux, slot.next->flux, trial);
-    Mask good = exceeds<M::isothermal>(trial.q, all(0.1) * slot.before().q.density,
-                                       all(0.1) * slot.before().pressure, gas_);
+  /// A trial fails if it loses nine tenths of the cell's density or pressure, or ends at or below
+  /// those given.
+  HWY_INLINE Mask fails(const Conserveds& trial, const Slot& slot, V density, V pressure) const {
+    Mask good = exceeds<M::isothermal>(trial, max(all(0.1) * slot.before().q.density, density),
+                                       max(all(0.1) * slot.before().pressure, pressure), gas_);
     if constexpr (M::isothermal) {
-      good = both(good, keeps_pace(trial.q, slot.previous->cell, slot.cell, slot.next->cell, gas_));
+      good = both(good, keeps_pace(trial, earlier(slot.cell), slot.cell, later(slot.cell), gas_));
     }
-    const Mask above_floors =
-        exceeds<M::isothermal>(trial.q, gas_.density_floor, gas_.pressure_floor, gas_);
-    trial.failed = unless(pencils_, good);
-    slot.trouble = any(unless(pencils_, both(good, above_floors)));
+    return unless(pencils_, good);
   }
 
-  HWY_INLINE void commit(Index i, Slot& slot) {
-    if (HWY_UNLIKELY(slot.previous->trouble | slot.trouble | slot.next->trouble)) {
-      rescue(i, slot);
-    } else {
-      write(i, slot, slot.trial, slot.flux, slot.next->flux);
-    }
+  template <bool general>
+  HWY_INLINE void try_update(Index i, Slot& slot) {
+    const Conserveds trial = update(i, slot);
+    const bool trouble = any(fails(trial, slot, gas_.density_floor, gas_.pressure_floor));
+    if (!general || (i >= 0 && i < length_)) propose(i, slot, trial);
+    troubles_ <<= 1U;
+    if (HWY_UNLIKELY(trouble)) note_trouble(i, slot);
+  }
+
+  HWY_INLINE void propose(Index i, Slot& slot, const Conserveds& after) {
+    assign(slot.pending.centre_emf, centre_emf(slot, after));
+    bundle_.write(i, after);
+  }
+
+  HWY_NOINLINE void note_trouble(Index i, Slot& slot) {
+    troubles_ |= 1U;
+    failed_[i & 3] = fails(update(i, slot), slot, zero(), zero());
   }
 
   /// Redoes a cell with HLL on both faces of each that failed. Other lanes keep their bits.
-  HWY_NOINLINE void rescue(Index i, const Slot& slot) {
-    std::array<Flux, 2> fluxes{slot.flux, slot.next->flux};
-    for (int side = 0; side < 2; ++side) {
-      const Slot& right = side == 0 ? slot : *slot.next;
-      const Slot& left = *right.previous;
-      use_hll<M>(either(left.trial.failed, right.trial.failed), left.cell, right.cell, gas_,
-                 fluxes[side]);
-      if (is_sealed(i + side)) seal(fluxes[side]);
+  HWY_NOINLINE void rescue(Index i, Slot& slot) {
+    const auto failed = [&](Index cell) HWY_ATTR {
+      return (troubles_ >> (i + 1 - cell) & 1U) != 0 ? failed_[cell & 3] : first_lanes(0);
+    };
+    for (const Index face : {i, i + 1}) {
+      Slot& right = earlier(slot, i - face);
+      use_hll<M>(either(failed(face - 1), failed(face)), earlier(right.cell), right.cell, gas_, c_,
+                 right.flux);
+      if (is_sealed(face)) seal(right.flux);
     }
-    task_.tally.fallbacks.add(static_cast<double>(count(slot.trial.failed)));
-    Trial trial;
-    update(i, slot, fluxes[0], fluxes[1], trial);
-    apply_floors<M::isothermal>(trial.q, slot.before().pressure, pencils_, bundle_.volumes(i), gas_,
+    task_.tally.fallbacks.add(static_cast<double>(count(failed(i))));
+    Conserveds after = update(i, slot);
+    apply_floors<M::isothermal>(after, slot.before().pressure, pencils_, bundle_.volumes(i), gas_,
                                 task_.tally);
-    write(i, slot, trial, fluxes[0], fluxes[1]);
+    propose(i, slot, after);
   }
 
   /// This sweep's share of the EMF at the cell's centre. The first sweep brings the value at the
   /// old time. The rest centres in time whatever the upwind parts of the fluxes do not.
-  HWY_INLINE V3 centre_emf(const Slot& slot, const Conserveds& after) {
-    const V3& v = slot.before().velocity;
-    const V3& b = slot.before().q.field;
+  HWY_INLINE V3 centre_emf(const Slot& slot, const Conserveds& after) const {
+    const auto& v = slot.before().velocity;
+    const auto& b = slot.before().q.field;
     V3 emf{zero(), zero(), zero()};
     if constexpr (!M::ryu98) {
       const V volume = all(1) / after.density;
@@ -250,7 +244,7 @@ class PencilSweep {
       emf[1] = emf[1] + predicted_field_flux(slot.cell, slot.unpredicted, 2);
       emf[2] = emf[2] - predicted_field_flux(slot.cell, slot.unpredicted, 1);
     }
-    if (task_.first_of_step) {
+    if (first_of_step_) {
       emf = {emf[0] + mul_sub(b[1], v[2], b[2] * v[1]), emf[1] + mul_sub(b[2], v[0], b[0] * v[2]),
              emf[2] + mul_sub(b[0], v[1], b[1] * v[0])};
     }
@@ -258,38 +252,47 @@ class PencilSweep {
   }
 
   HWY_INLINE void write_face(Index i, const Flux& flux) {
-    const V first = M::ryu98 && whole_flux_[0] ? flux.twice.field[1] : flux.twice_upwind[0];
-    const V second = M::ryu98 && whole_flux_[1] ? flux.twice.field[2] : flux.twice_upwind[1];
-    bundle_.write_face(i, all(0.5) * second, all(-0.5) * first);
+    bundle_.write_face(i,
+                       M::ryu98 && whole_flux_[1] ? all(0.5) * flux.twice.field[2]
+                                                  : emf_scale_[0] * flux.upwind[1],
+                       M::ryu98 && whole_flux_[0] ? all(-0.5) * flux.twice.field[1]
+                                                  : emf_scale_[1] * flux.upwind[0]);
     if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_mass_flux(i, flux.twice.density);
   }
 
-  HWY_INLINE void write(Index i, const Slot& slot, const Trial& trial, const Flux& lower,
-                        const Flux& upper) {
-    const V3& b = slot.before().q.field;
-    const V s = trial.monopoles;
-    write_face(i, lower);
-    bundle_.write(
-        i, {trial.q,
-            {s * b[0], s * b[1], s * b[2], M::isothermal ? zero() : s * slot.before().v_dot_b},
-            centre_emf(slot, trial.q)});
-    if (HWY_UNLIKELY(i == length_ - 1)) write_face(length_, upper);
+  /// A cell is final once the next one has been tried.
+  template <bool general>
+  HWY_INLINE void commit(Index i, Slot& slot) {
+    if (HWY_UNLIKELY((troubles_ & 7U) != 0)) rescue(i, slot);
+    write_face(i, slot.flux);
+    const auto& b = slot.before().q.field;
+    const auto& emf = slot.pending.centre_emf;
+    const V s = slot.pending.monopoles;
+    bundle_.gather(
+        i, {s * b[0], s * b[1], s * b[2], M::isothermal ? zero() : s * slot.before().v_dot_b},
+        {emf[0], emf[1], emf[2]});
+    if (general && i == length_ - 1) write_face(length_, later(slot.flux));
   }
 
-  std::array<Slot, ring_size> ring_{};
-  PerWave limited_{};  // Harten's g in the cell before the next flux.
-
+  FaceBuilder builder_{};
+  Waves<M> waves_;
   const GasConstants gas_;
   const SweepConstants c_;
   const V3 still_;  // 1 for the components whose axes are still to be swept.
-  Mask pencils_{};  // The lanes that hold cells.
+  const std::array<V, 2> emf_scale_;
+  Mask pencils_{};                // The lanes that hold cells.
+  std::array<Mask, 4> failed_{};  // By index, for the last cells that had trouble.
   Bundle bundle_;
+  Window<Slot> window_;
   TracerSweep tracers_;
   const Sweep& task_;
   const Index length_;
   const std::array<Index, 2> sealed_;
+  Index general_until_ = 0;
+  unsigned troubles_ = 0;  // A bit for each of the last trials: it failed, or is below a floor.
   // In ryu98 the field along an inactive axis is no face field: it takes the sweep's own flux.
   const std::array<bool, 2> whole_flux_;
+  const bool first_of_step_;
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -52,11 +52,12 @@ HWY_INLINE V max(V a, V b) { return hn::Max(a, b); }
 HWY_INLINE V abs(V a) { return hn::Abs(a); }
 HWY_INLINE V sqrt(V a) { return hn::Sqrt(a); }
 HWY_INLINE V negate(V a) { return hn::Neg(a); }
-HWY_INLINE V dot(const V3& a, const V3& b) {
+HWY_INLINE V dot(const auto& a, const auto& b) {
   return mul_add(a[0], b[0], mul_add(a[1], b[1], a[2] * b[2]));
 }
 
 HWY_INLINE V where(Mask condition, V yes, V no) { return hn::IfThenElse(condition, yes, no); }
+HWY_INLINE V zero_unless(Mask condition, V yes) { return hn::IfThenElseZero(condition, yes); }
 HWY_INLINE Mask both(Mask a, Mask b) { return hn::And(a, b); }
 HWY_INLINE Mask either(Mask a, Mask b) { return hn::Or(a, b); }
 HWY_INLINE Mask unless(Mask a, Mask b) { return hn::AndNot(b, a); }  ///< a and not b
@@ -68,8 +69,12 @@ HWY_INLINE Mask first_lanes(Index n) { return hn::FirstN(Tag(), n < lanes ? n : 
 HWY_INLINE V minus_where(Mask condition) { return hn::IfThenElseZero(condition, all(-0.0)); }
 HWY_INLINE V sign_of(V value) { return hn::And(value, all(-0.0)); }
 HWY_INLINE V times_sign(V value, V sign) { return hn::Xor(value, sign); }
-/// For a size that is not negative.
-HWY_INLINE V with_sign_of(V size, V other) { return hn::CopySignToAbs(size, other); }
+/// Minus zero where the sign is minus, else the value.
+HWY_INLINE V zero_if_minus(V value, V sign) {
+  const hn::RebindToSigned<Tag> integers;
+  const auto bits = hn::BitCast(integers, sign);
+  return hn::BitCast(Tag(), hn::IfNegativeThenElse(bits, bits, hn::BitCast(integers, value)));
+}
 
 /// The values one cell further along the first axis, given a tile and the next one.
 HWY_INLINE V next_cells(V tile, [[maybe_unused]] V next_tile) {

@@ -18,8 +18,10 @@ HWY_NOINLINE void run_kernel(const Sweep& task, const Box& slab) {
 
 template <class M>
 void sweep_with(const Sweep& task, const Box& slab) {
-  if (task.axis != 0) {
-    run_kernel<PencilSweep<M, Columns, false>>(task, slab);
+  if (task.axis == 2) {
+    run_kernel<PencilSweep<M, Columns<2>, false>>(task, slab);
+  } else if (task.axis == 1) {
+    run_kernel<PencilSweep<M, Columns<1>, false>>(task, slab);
   } else if (task.rings == nullptr) {
     run_kernel<PencilSweep<M, Rows, false>>(task, slab);
   } else {

@@ -8,26 +8,30 @@
 
 #include <vector>
 
-#include "boundary/ghosts.hpp"
 #include "scheme/fallback-inl.hpp"
 #include "scheme/rate-inl.hpp"
+#include "scheme/transport.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
 class FieldUpdate {
  public:
-  FieldUpdate(State& state, const Array& edges, double dt, const SchemeSettings& scheme,
-              const Tally& tally)
-      : survey_(state, scheme),
-        low_beta_(all(state.gas.isothermal() ? 0 : 0.02 / (state.gas.gamma - 1))),
-        state_(state),
-        edges_(edges),
-        tally_(tally),
-        length_(state.block.cells[0]),
-        along_x_(state.block.grid.active(0)) {
-    const Block& block = state.block;
-    for (int d = 0; d < 3; ++d) lambda_[d] = all(dt / block.grid.spacing(d));
+  explicit FieldUpdate(const Transport& task)
+      : survey_(task.state, task.scheme),
+        low_beta_(all(task.state.gas.isothermal() ? 0 : 0.02 / (task.state.gas.gamma - 1))),
+        last_cells_(first_lanes(task.state.block.cells[0] % lanes)),
+        tally_(task.tally),
+        length_(task.state.block.cells[0]),
+        along_x_(task.state.block.grid.active(0)),
+        cylindrical_(task.state.block.grid.cylindrical()),
+        with_rate_(task.with_rate) {
+    const Block& block = task.state.block;
+    for (int d = 0; d < 3; ++d) {
+      lambda_[d] = all(task.dt / block.grid.spacing(d));
+      edge_stride_[d] = task.emf_parts.stride(d);
+      face_stride_[d] = task.state.faces.stride(d);
+    }
     rings_.resize((length_ + lanes - 1) / lanes);
     for (Index i = 0; i < length_; ++i) {
       RingTile& ring = rings_[i / lanes];
@@ -37,58 +41,42 @@ class FieldUpdate {
     }
   }
 
-  /// Advances the faces normal to axis d in one row.
+  /// Advances a tile of the faces normal to axis d, given the edges on and above it.
   template <int d>
-  void advance_faces(Index j, Index k) const {
+  HWY_INLINE void advance_faces(Index tile, const double* edge, double* face) const {
     constexpr int a = (d + 1) % 3;
     constexpr int b = (d + 2) % 3;
-    const double* edge = edges_.cell({0, j, k});
-    double* face = state_.faces.cell({0, j, k});
-    const Index end = length_ + (d == 0 && along_x_ ? 1 : 0);
-    for (Index tile = 0; tile * lanes < end; ++tile) {
-      const V curl =
-          lambda_[a] * difference<a, b>(edge, tile) - lambda_[b] * difference<b, a>(edge, tile);
-      store(face, d, load(face, d) - curl);
-      edge += part::count * lanes;
-      face += 3 * lanes;
-    }
+    const V curl =
+        lambda_[a] * difference<a, b>(edge, tile) - lambda_[b] * difference<b, a>(edge, tile);
+    store(face, d, load(face, d) - curl);
   }
 
-  /// Finishes a row of cells, all of whose faces are new.
+  /// Finishes a tile of cells, all of whose faces are new. Leaves the velocity in the place of the
+  /// borrowed momentum.
   template <bool isothermal>
-  void finish_cells(Index j, Index k) {
-    double* cell = state_.cells.cell({0, j, k});
-    const double* face = state_.faces.cell({0, j, k});
-    const Index dy = state_.faces.stride(1);
-    const Index dz = state_.faces.stride(2);
-    const double* edge = edges_.cell({0, j + 2, k + 1});
-    for (Index tile = 0; tile * lanes < length_; ++tile) {
-      prefetch<var::count>(cell + 8 * var::count * lanes);
-      prefetch<3>(face + dy + dz);
-      prefetch<4>(edge + tile * part::count * lanes);
-      const Mask cells = first_lanes(length_ - tile * lanes);
-      const Conserveds swept = load_conserved(cell);
-      Conserveds q = swept;
-      const V lower_x = load(face, 0);
-      const V upper_x = along_x_ ? next_cells(lower_x, load(face, 3)) : lower_x;
-      q.field = {all(0.5) * (lower_x + upper_x), all(0.5) * (load(face, 1) + load(face + dy, 1)),
-                 all(0.5) * (load(face, 2) + load(face + dz, 2))};
+  HWY_INLINE void finish_cells(Index tile, const double* face, double* cell) {
+    const Mask cells = (tile + 1) * lanes > length_ ? last_cells_ : first_lanes(lanes);
+    const Conserveds swept = load_conserved(cell);
+    Conserveds q = swept;
+    const V lower_x = load(face, 0);
+    const V upper_x = along_x_ ? next_cells(lower_x, load(face, 3)) : lower_x;
+    q.field = {all(0.5) * (lower_x + upper_x),
+               all(0.5) * (load(face, 1) + load(face + face_stride_[1], 1)),
+               all(0.5) * (load(face, 2) + load(face + face_stride_[2], 2))};
+    const V volume = all(1) / q.density;
 #pragma GCC unroll 3
-      for (int d = 0; d < 3; ++d) {
-        q.momentum[d] = swept.momentum[d] - load(cell, var::borrowed + d);
-        store(cell, var::momentum + d, q.momentum[d]);
-        store(cell, var::field + d, q.field[d]);
-      }
-      const V volume = all(1) / q.density;
-      if constexpr (!isothermal) {
-        q.energy = swept.energy - load(cell, var::borrowed + 3);
-        keep_pressure(swept, volume, cells, tile, q);
-        store(cell, var::energy, q.energy);
-      }
-      survey_.add(q, volume, cells);
-      cell += var::count * lanes;
-      face += 3 * lanes;
+    for (int d = 0; d < 3; ++d) {
+      q.momentum[d] = swept.momentum[d] - load(cell, var::borrowed + d);
+      store(cell, var::momentum + d, q.momentum[d]);
+      store(cell, var::borrowed + d, q.momentum[d] * volume);
+      store(cell, var::field + d, q.field[d]);
     }
+    if constexpr (!isothermal) {
+      q.energy = swept.energy - load(cell, var::borrowed + 3);
+      keep_pressure(swept, volume, cells, tile, q);
+      store(cell, var::energy, q.energy);
+    }
+    if (with_rate_) survey_.add(q, volume, cells);
   }
 
   double rate() const { return survey_.largest(); }
@@ -102,10 +90,10 @@ class FieldUpdate {
   template <int axis, int e>
   HWY_INLINE V difference(const double* edge, Index tile) const {
     const V lower = load(edge, part::centre + e);
-    if constexpr (axis != 0) return load(edge + edges_.stride(axis), part::centre + e) - lower;
+    if constexpr (axis != 0) return load(edge + edge_stride_[axis], part::centre + e) - lower;
     if (!along_x_) return zero();
     const V upper = next_cells(lower, load(edge, part::count + part::centre + e));
-    if (e != 2 || !state_.block.grid.cylindrical()) return upper - lower;
+    if (e != 2 || !cylindrical_) return upper - lower;
     return pack(rings_[tile].outer) * upper - pack(rings_[tile].inner) * lower;
   }
 
@@ -132,13 +120,15 @@ class FieldUpdate {
 
   RateSurvey survey_;
   V3 lambda_;
-  V low_beta_;  // Thermal over magnetic energy at beta 0.02.
+  V low_beta_;       // Thermal over magnetic energy at beta 0.02.
+  Mask last_cells_;  // In a last tile that is not full.
   std::vector<RingTile> rings_;
-  State& state_;
-  const Array& edges_;
+  Index3 edge_stride_{}, face_stride_{};
   const Tally& tally_;
   Index length_;
   bool along_x_;
+  bool cylindrical_;
+  bool with_rate_;
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

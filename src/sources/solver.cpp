@@ -45,7 +45,7 @@ double Solver::begin() {
       heat.add(-(kinetic_energy(q) + magnetic_energy(q)) * state_->block.volume(at[0]));
     });
   }
-  return with_source_rates(ideal_->rate());
+  return with_source_rates(ideal_->adopt_state());
 }
 
 double Solver::step(double dt, double time_after) {
@@ -53,12 +53,12 @@ double Solver::step(double dt, double time_after) {
   timers_.time(Phase::sources, [&] {
     for (const auto& source : sources_) source->apply(Source::Half::first, time, dt);
   });
-  double rate = ideal_->advance(dt);
+  double rate = ideal_->advance(dt, sources_.empty());
   timers_.time(Phase::sources, [&] {
     for (auto source = sources_.rbegin(); source != sources_.rend(); ++source) {
       (*source)->apply(Source::Half::second, time, dt);
     }
-    if (!sources_.empty()) rate = ideal_->rate();
+    if (!sources_.empty()) rate = ideal_->adopt_state();
   });
   state_->time = time_after;
   ++state_->step;

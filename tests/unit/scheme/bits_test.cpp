@@ -86,6 +86,29 @@ TEST(SameBits, IsothermalPlane) { check_bits({rough_plane, {}, {}, {1, 0.3}}); }
 
 TEST(SameBits, Line) { check_bits({{Geometry::cartesian, 2, {1, 29, 1}}}); }
 
+TEST(SameBits, PencilsLongerThanTheWindowTravels) {
+  check_bits({{Geometry::cartesian, 2, {601, 3, 1}}});
+  check_bits({{Geometry::cartesian, 2, {3, 601, 1}}});
+}
+
+TEST(SameBits, InflowThatIsNotPeriodicAcrossAPeriodicAxis) {
+  BoundarySettings sides;
+  sides.sides[0][0].kind = sides.sides[0][1].kind = BoundaryKind::outflow;
+  const ScalarFunction ramp{[](const Vec3& x, double) { return 2 + x[1] + x[2]; }, false};
+  sides.sides[0][1].inflow =
+      Inflow{{}, ramp, ramp, {constant_function(-3), ramp, {}}, {{{}, ramp, ramp}}, {ramp}};
+  check_bits({rough_box, sides});
+
+  BoxRun run({rough_box, sides});
+  set_rough(run);
+  run.advance(3);
+  for (const int d : {1, 2}) {
+    for_each(run.state.block.interior().with(d, 0, 1), [&](const Index3& at) {
+      ASSERT_EQ(run.state.faces(d, at), run.state.faces(d, shifted(at, d, rough_box.cells[d])));
+    });
+  }
+}
+
 TEST(SameBits, BoxWithEveryKindOfSide) {
   BoundarySettings sides = all_sides(BoundaryKind::outflow);
   sides.sides[0][1].kind = sides.sides[2][0].kind = BoundaryKind::reflecting;

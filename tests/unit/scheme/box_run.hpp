@@ -45,7 +45,7 @@ class BoxRun {
   }
 
   void advance(int steps) {
-    double rate = ideal.rate();
+    double rate = ideal.adopt_state();
     for (int n = 0; n < steps; ++n) {
       const double dt = 0.8 / topology.communicator().max(rate);
       rate = ideal.advance(dt);

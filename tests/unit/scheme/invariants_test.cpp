@@ -95,9 +95,31 @@ TEST(Rate, IsInfiniteIfAnyVariableIsNotFinite) {
     for (int v = 0; v < var::conserved; ++v) {
       BoxRun run({{Geometry::cartesian, 1, {9, 1, 1}}, {}, {}, gas});
       set_rough(run);
-      EXPECT_TRUE(std::isfinite(run.ideal.rate()));
+      EXPECT_TRUE(std::isfinite(run.ideal.adopt_state()));
       run.state.cells(v, {8, 0, 0}) = std::nan("");
-      EXPECT_TRUE(std::isinf(run.ideal.rate())) << v;
+      EXPECT_TRUE(std::isinf(run.ideal.adopt_state())) << v;
+    }
+  }
+}
+
+// The survey passes over most cells, and the field update does it in another order.
+TEST(Rate, IsThatOfTheFastestCell) {
+  for (const Gas gas : {Gas{}, Gas{1, 0.5}}) {
+    for (const Index3 cells : {Index3{13, 7, 5}, Index3{9, 31, 1}, Index3{1, 1, 17}}) {
+      BoxRun run({{Geometry::cartesian, 3, cells}, {}, {}, gas});
+      set_rough(run);
+      const double after_step = run.ideal.advance(0.5 / run.ideal.adopt_state());
+      const Grid& grid = run.state.block.grid;
+      double largest = 0;
+      for_each(run.state.block.interior(), [&](const Index3& at) {
+        const Primitive w = run.state.primitive(at);
+        for (int d = 0; d < 3; ++d) {
+          const double speed = std::abs(w.velocity[d]) + fast_speed(w, d, gas);
+          if (grid.active(d)) largest = std::max(largest, speed / grid.spacing(d));
+        }
+      });
+      EXPECT_NEAR(after_step, largest, 1e-12 * largest);
+      EXPECT_EQ(after_step, run.ideal.adopt_state());
     }
   }
 }
