@@ -9,8 +9,8 @@ from typing import Any
 from .study import Study, StudyError, read_result
 
 Row = dict[str, Any]
-GROUPS = {"sweeps": ["sweep_x", "sweep_y", "sweep_z"], "field": ["emf", "update", "compression"],
-          "ghosts": ["ghosts"], "reduction": ["reduction"]}
+GROUPS = {"sweeps": ["sweep_x", "sweep_y", "sweep_z"], "field": ["update", "compression"],
+          "ghosts": ["ghosts", "emf"], "reduction": ["reduction"]}
 
 
 def collect(study: Study, directory: Path) -> list[Row]:

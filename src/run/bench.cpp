@@ -76,7 +76,7 @@ struct BenchResult {
   std::vector<PhaseTime> phases;
 };
 
-/// `own` has the phases that compute first; the rest wait for other ranks.
+/// `own` has this rank's seconds in each phase, and last in the reduction.
 void gather_phases(const Communicator& communicator, const std::vector<double>& own,
                    BenchResult& result) {
   const std::vector<double> all = communicator.gather(own);
@@ -85,7 +85,8 @@ void gather_phases(const Communicator& communicator, const std::vector<double>& 
   std::vector<double> work(ranks);
   for (int p = 0; p <= phase_count; ++p) {
     PhaseTime phase{p < phase_count ? phase_names[p] : "reduction", 0, all[p], all[p]};
-    const bool waits = p == phase_count || p == static_cast<int>(Phase::ghosts);
+    const bool waits = p == phase_count || p == static_cast<int>(Phase::ghosts) ||
+                       p == static_cast<int>(Phase::emf);
     for (int rank = 0; rank < ranks; ++rank) {
       const double seconds = all[rank * own.size() + p];
       phase.mean += seconds / ranks;

@@ -5,10 +5,5 @@ solenoid_layer(scheme solenoid_boundary solenoid_dep::highway)
 target_compile_definitions(solenoid_scheme PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
-# GCC interleaves the sweep's chains of dependent operations only if asked. That gains a few percent.
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties(sweep.cpp PROPERTIES COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
-endif()
-
 # Highway includes these sources in themselves, which a unity build would upset.
 set_target_properties(solenoid_scheme PROPERTIES UNITY_BUILD OFF)

@@ -146,41 +146,32 @@ class WaveLimiter {
 template <class M>
 class Waves {
  public:
-  /// Takes the next face.
-  HWY_INLINE void split(const Cell& left, const Cell& right, const Face& face) {
-    decompose<M::isothermal>(left, right, face, strength_);
-  }
-
-  /// Limits one family of its waves. All four together give `beta` on the face before.
+  /// Takes one family of the waves on the next face. All four give `beta` on the face before.
   template <int family, bool general>
-  HWY_INLINE void limit(const Face& face, const Courant& courant, const SweepConstants& c) {
+  HWY_INLINE void limit(const PerWave& strength, const Face& face, const Courant& courant,
+                        const SweepConstants& c, Paired& beta) {
     const V drift = courant.drift;
     const V epsilon =
         M::ryu98 ? c.epsilon[family] : mul_add(c.epsilon[family], courant.largest, courant.shock);
     const V aligned = general && family < 3 ? alignment(family, earlier(face), face) : zero();
     const auto advance = [&](int wave, V nu) HWY_ATTR __attribute__((always_inline)) {
-      return limiters_[wave].template advance<M, general>(strength_[wave], nu, epsilon, aligned,
+      return limiters_[wave].template advance<M, general>(strength[wave], nu, epsilon, aligned,
                                                           c.minmod);
     };
     if constexpr (family < 3) {
       const V relative = c.two_lambda * face.speed[family];
       const V up = advance(family, drift + relative);
       const V down = advance(fast_down - family, drift - relative);
-      beta_.even[family] = up + down;
-      beta_.odd[family] = up - down;
+      beta.even[family] = up + down;
+      beta.odd[family] = up - down;
     } else {
-      if constexpr (!M::isothermal) beta_.entropy = advance(entropy, drift);
-      if constexpr (!M::ryu98) beta_.monopole = advance(monopole, drift);
+      if constexpr (!M::isothermal) beta.entropy = advance(entropy, drift);
+      if constexpr (!M::ryu98) beta.monopole = advance(monopole, drift);
     }
   }
 
-  /// Equation 8.
-  const Paired& beta() const { return beta_; }
-
  private:
-  PerWave strength_{};
   std::array<WaveLimiter, 8> limiters_{};
-  Paired beta_{};
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

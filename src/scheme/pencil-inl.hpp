@@ -104,19 +104,24 @@ class PencilSweep {
       return !general || (i - lag >= -below && i - lag < length_ + above);
     };
     Slot& last = earlier(slot);
+    const Face& face = last.face;
+    const Courant& courant = last.courant;
+    FaceBuilder builder{};
+    PerWave strength{};
+    Paired beta{};
     if (due(0, 3, 3)) read_cell(i, slot);
-    if (due(1, 2, 3)) waves_.split(earlier(last.cell), last.cell, last.face);
-    if (due(0, 2, 3)) builder_.weigh(last.cell, slot.cell, slot.face);
-    if (due(0, 2, 3)) builder_.average<M::isothermal>(last.cell, slot.cell, gas_, slot.face);
-    if (due(1, 2, 3)) waves_.template limit<0, general>(last.face, last.courant, c_);
-    if (due(1, 2, 3)) waves_.template limit<1, general>(last.face, last.courant, c_);
-    if (due(0, 2, 3)) builder_.find_speeds(c_.reversed_below, slot.face);
-    if (due(1, 2, 3)) waves_.template limit<2, general>(last.face, last.courant, c_);
-    if (due(1, 2, 3)) waves_.template limit<3, general>(last.face, last.courant, c_);
-    if (due(2, 1, 2)) find_flux<general>(i - 2, earlier(slot, 2));
+    if (due(1, 2, 3)) decompose<M::isothermal>(earlier(last.cell), last.cell, face, strength);
+    if (due(0, 2, 3)) builder.weigh(last.cell, slot.cell, slot.face);
+    if (due(0, 2, 3)) builder.average<M::isothermal>(last.cell, slot.cell, gas_, slot.face);
+    if (due(1, 2, 3)) waves_.template limit<0, general>(strength, face, courant, c_, beta);
+    if (due(1, 2, 3)) waves_.template limit<1, general>(strength, face, courant, c_, beta);
+    if (due(0, 2, 3)) builder.find_speeds(c_.reversed_below, slot.face);
+    if (due(1, 2, 3)) waves_.template limit<2, general>(strength, face, courant, c_, beta);
+    if (due(1, 2, 3)) waves_.template limit<3, general>(strength, face, courant, c_, beta);
+    if (due(2, 1, 2)) find_flux<general>(i - 2, beta, earlier(slot, 2));
     if (due(0, 2, 3)) bundle_.look_ahead(i);
-    if (due(0, 2, 3)) builder_.find_eigenvectors(slot.face);
-    if (due(0, 2, 3)) finish_face(i, slot);
+    if (due(0, 2, 3)) builder.find_eigenvectors(slot.face);
+    if (due(0, 2, 3)) finish_face(i, builder, slot);
     if (due(3, 1, 1)) try_update<general>(i - 3, earlier(slot, 3));
     if (due(4, 0, 0)) commit<general>(i - 4, earlier(slot, 4));
   }
@@ -133,8 +138,8 @@ class PencilSweep {
     set_cell<M::isothermal>(q, w, slot.cell);
   }
 
-  HWY_INLINE void finish_face(Index i, Slot& slot) {
-    builder_.normalise(slot.face);
+  HWY_INLINE void finish_face(Index i, const FaceBuilder& builder, Slot& slot) {
+    builder.normalise(slot.face);
     find_courant(earlier(slot.cell), slot.cell, slot.face, c_, slot.courant);
     if (HWY_UNLIKELY(any(either(turns(earlier(slot.face), slot.face), outruns(slot.courant))))) {
       general_until_ = std::max(general_until_, i + 3);
@@ -142,9 +147,9 @@ class PencilSweep {
   }
 
   template <bool general>
-  HWY_INLINE void find_flux(Index i, Slot& slot) {
+  HWY_INLINE void find_flux(Index i, const Paired& beta, Slot& slot) {
     harten_flux<M>(earlier(slot.cell), slot.cell, slot.face, slot.courant.drift,
-                   recompose<M::isothermal>(slot.face, waves_.beta(), gas_), c_, slot.flux);
+                   recompose<M::isothermal>(slot.face, beta, gas_), c_, slot.flux);
     if (general && is_sealed(i)) seal(slot.flux);
   }
 
@@ -274,7 +279,6 @@ class PencilSweep {
     if (general && i == length_ - 1) write_face(length_, later(slot.flux));
   }
 
-  FaceBuilder builder_{};
   Waves<M> waves_;
   const GasConstants gas_;
   const SweepConstants c_;

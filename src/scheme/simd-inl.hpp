@@ -81,6 +81,8 @@ HWY_INLINE V next_cells(V tile, [[maybe_unused]] V next_tile) {
 #if HWY_TARGET == HWY_SCALAR
   (void)tile;
   return next_tile;
+#elif HWY_TARGET == HWY_AVX2
+  return hn::CombineShiftRightBytes<8>(Tag(), hn::ConcatLowerUpper(Tag(), next_tile, tile), tile);
 #else
   const hn::RebindToSigned<Tag> integers;
   const auto from = hn::And(hn::Iota(integers, 1), hn::Set(integers, lanes - 1));
@@ -93,6 +95,9 @@ HWY_INLINE V next_cells(V tile, [[maybe_unused]] V next_tile) {
 HWY_INLINE V previous_cells(V previous_tile, [[maybe_unused]] V tile) {
 #if HWY_TARGET == HWY_SCALAR
   return previous_tile;
+#elif HWY_TARGET == HWY_AVX2
+  return hn::CombineShiftRightBytes<8>(Tag(), tile,
+                                       hn::ConcatLowerUpper(Tag(), tile, previous_tile));
 #else
   const hn::RebindToSigned<Tag> integers;
   const auto from = hn::And(hn::Iota(integers, lanes - 1), hn::Set(integers, lanes - 1));
@@ -129,12 +134,15 @@ HWY_INLINE Square transpose(Square rows) {
 #endif
 }
 
-/// Asks for the cache lines of a tile's first `variables` variables.
-template <int variables>
+/// Asks for the cache lines of a tile's first `variables` variables. Their order should be that of
+/// the pass, which the processor then recognises.
+template <int variables, bool downward = false>
 HWY_INLINE void prefetch(const double* tile) {
   constexpr Index line = 8;
+  constexpr Index last = (variables * lanes - 1) / line * line;
+  asm("" : "+r"(tile));  // Or GCC works out each line's address from the start.
 #pragma GCC unroll 16
-  for (Index n = 0; n < variables * lanes; n += line) __builtin_prefetch(tile + n);
+  for (Index n = 0; n <= last; n += line) __builtin_prefetch(tile + (downward ? last - n : n));
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

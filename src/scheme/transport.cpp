@@ -1,7 +1,7 @@
 // The passes over a block other than the sweeps, for each instruction set.
 #include "scheme/transport.hpp"
 
-#include <functional>
+#include <span>
 #include <tuple>
 
 #undef HWY_TARGET_INCLUDE
@@ -23,6 +23,8 @@ bool on_rim(const Block& block, Index j, Index k) {
          !(grid.active(1) || grid.active(2));
 }
 
+std::pair<Index, Index> row_of(const PrescribedEdge& edge) { return {edge.at[2], edge.at[1]}; }
+
 /// One pass does all the work, since memory is slower than any of it. Going down through the
 /// indices, a tile finds the edges, faces and cells above it already new.
 template <bool isothermal>
@@ -33,88 +35,109 @@ class TransportPass {
         update_(task),
         compression_(task.state),
         task_(task),
-        prescribed_(task.prescribed.begin()),
-        slowest_(task.state.block.grid.active(2) ? 2 : 1),
         cell_row_(task.state.cells.stride(1)),
-        cell_layer_(task.state.cells.stride(slowest_)),
+        cell_plane_(task.state.cells.stride(2)),
         part_row_(task.emf_parts.stride(1)),
         part_plane_(task.emf_parts.stride(2)),
         face_plane_(task.state.faces.stride(2)) {}
 
   double run() {
     const Box nodes = task_.state.block.points(at_corner);
-    for (Index k = nodes.end[2] - 1; k >= 0; --k) {
-      for (Index j = nodes.end[1] - 1; j >= 0; --j) do_row({(nodes.end[0] - 1) & -lanes, j, k});
+    // Strips of rows are narrow enough for a few of their planes to stay in the cache.
+    const Index strip =
+        cell_plane_ != 0 ? std::max<Index>(4, strip_cells / nodes.end[0]) : nodes.end[1];
+    for (Index top = nodes.end[1]; top > 0; top -= strip) {
+      for (Index k = nodes.end[2] - 1; k >= 0; --k) {
+        for (Index j = top - 1; j >= std::max<Index>(0, top - strip); --j) {
+          do_row({(nodes.end[0] - 1) & -lanes, j, k});
+        }
+      }
     }
     return update_.rate();
   }
 
  private:
+  static constexpr Index strip_cells = 4096;
+
+  /// What there is to do in a row. The last row along an axis has only edges and faces.
+  struct Row {
+    bool cells_j, cells_k;
+    bool compress;  // In the row one further along each axis.
+    std::span<const PrescribedEdge> prescribed;
+  };
+
+  struct Place {
+    Index tile;
+    double* edge;
+    double* face;
+    double* cell;
+  };
+
   HWY_INLINE void do_row(const Index3& last) {
     const Block& block = task_.state.block;
-    const bool cells_j = last[1] < block.cells[1];
-    const bool cells_k = last[2] < block.cells[2];
-    const Index last_cells = (block.cells[0] - 1) / lanes;
-    const Index3 above = shifted(last, slowest_, 1);
-    const bool compress = task_.with_compression && !on_rim(block, above[1], above[2]);
-    const bool prescribes = has_prescribed({0, last[1], last[2]});
-    double* edge = task_.emf_parts.cell(last);
-    double* face = task_.state.faces.cell(last);
-    double* cell = task_.state.cells.cell(last);
-    average_.start_row(edge);
-    for (Index tile = last[0] / lanes; tile >= 0; --tile) {
-      look_ahead(edge, face, cell);
-      average_.do_tile(edge);
-      if (HWY_UNLIKELY(prescribes)) prescribe({tile * lanes, last[1], last[2]});
-      if (cells_j && cells_k) update_.advance_faces<0>(tile, edge, face);
-      if (tile <= last_cells) {
-        if (cells_k) update_.advance_faces<1>(tile, edge, face);
-        if (cells_j) update_.advance_faces<2>(tile, edge, face);
-        if (cells_j && cells_k) update_.finish_cells<isothermal>(tile, face, cell);
-        if (compress) compression_.do_tile<Compression::left_by_update>(cell + cell_layer_);
-      }
-      edge -= part::count * lanes;
-      face -= 3 * lanes;
-      cell -= var::count * lanes;
+    const Row row{
+        last[1] < block.cells[1], last[2] < block.cells[2],
+        task_.with_compression && !on_rim(block, last[1] + 1, last[2] + 1),
+        std::ranges::equal_range(task_.prescribed, std::pair(last[2], last[1]), {}, row_of)};
+    Place at{last[0] / lanes, task_.emf_parts.cell(last), task_.state.faces.cell(last),
+             task_.state.cells.cell(last)};
+    const bool plain = row.cells_j && row.cells_k && row.prescribed.empty();
+    average_.start_row(at.edge);
+    for (const Index end = plain ? block.cells[0] / lanes : 0; at.tile >= end;) {
+      do_tile<false>(row, at);
+    }
+    while (at.tile >= 0) do_tile<true>(row, at);
+  }
+
+  /// Moves on to the next tile. A `plain` one is full of cells, and has no prescribed edge.
+  template <bool plain>
+  HWY_INLINE void do_tile(const Row& row, Place& at) {
+    const auto [tile, edge, face, cell] = at;
+    at = {tile - 1, edge - part::count * lanes, face - 3 * lanes, cell - var::count * lanes};
+    constexpr Index lead = 6 * lanes;
+    if (cell_plane_ != 0) recall_planes(edge, face, cell);
+    average_.do_tile(edge);
+    prefetch<part::count, true>(edge - part_plane_ - part_row_ - lead * part::count);
+    prefetch<3, true>(face - lead * 3);
+    if (!plain) prescribe(row.prescribed, tile, edge);
+    const bool cells_j = plain || row.cells_j;
+    const bool cells_k = plain || row.cells_k;
+    const Index cells_i = plain ? lanes : task_.state.block.cells[0] - tile * lanes;
+    if (cells_j && cells_k) update_.advance_faces<0>(tile, edge, face);
+    if (cells_i == 0) return;
+    if (cells_k) update_.advance_faces<1>(tile, edge, face);
+    if (cells_j) update_.advance_faces<2>(tile, edge, face);
+    if (cells_j && cells_k)
+      update_.finish_cells<isothermal>(tile, first_lanes(cells_i), face, cell);
+    prefetch<var::count, true>(cell - lead * var::count);
+    if (row.compress)
+      compression_.do_tile<Compression::left_by_update>(cell + cell_row_ + cell_plane_);
+  }
+
+  static void prescribe(std::span<const PrescribedEdge> row, Index tile, double* edges) {
+    const auto tile_of = [](const PrescribedEdge& edge) { return edge.at[0] / lanes; };
+    for (const PrescribedEdge& edge : std::ranges::equal_range(row, tile, {}, tile_of)) {
+      edges[(part::centre + edge.component) * lanes + edge.at[0] % lanes] = edge.emf;
     }
   }
 
-  /// Whether the next prescribed edge lies in a row, at or beyond a point.
-  bool has_prescribed(const Index3& from) const {
-    return prescribed_ != task_.prescribed.end() && prescribed_->at[0] >= from[0] &&
-           prescribed_->at == Index3{prescribed_->at[0], from[1], from[2]};
-  }
-
-  void prescribe(const Index3& from) {
-    for (; has_prescribed(from); ++prescribed_) {
-      task_.emf_parts(part::centre + prescribed_->component, prescribed_->at) = prescribed_->emf;
-    }
-  }
-
-  HWY_INLINE void look_ahead(const double* edge, const double* face, const double* cell) const {
-    constexpr Index lead = 4 * lanes;
+  /// What the last planes have used has left the nearer caches.
+  HWY_INLINE void recall_planes(const double* edge, const double* face, const double* cell) const {
+    constexpr Index lead = 3 * lanes;
     edge -= lead * part::count;
-    face -= lead * 3;
     cell -= lead * var::count;
-    prefetch<part::count>(edge - part_plane_ - part_row_);
-    prefetch<3>(face);
-    prefetch<var::count>(cell);
-    if (slowest_ != 2) return;
-    // What the last planes have used has left the nearer caches.
-    prefetch<part::count>(edge - part_row_);
-    prefetch<2>(edge + part_plane_);
-    prefetch<3>(face + face_plane_);
-    prefetch<4>(cell + cell_layer_ - cell_row_ + var::compression * lanes);
-    prefetch<1>(cell + 2 * cell_layer_ + (var::borrowed + 2) * lanes);
+    prefetch<part::count, true>(edge - part_row_);
+    prefetch<2, true>(edge + part_plane_);
+    prefetch<3, true>(face + face_plane_ - lead * 3);
+    prefetch<4, true>(cell + cell_plane_ + var::compression * lanes);
+    prefetch<1, true>(cell + 2 * cell_plane_ + cell_row_ + (var::borrowed + 2) * lanes);
   }
 
   EdgeAverage average_;
   FieldUpdate update_;
   const Compression compression_;
   const Transport& task_;
-  std::vector<PrescribedEdge>::const_iterator prescribed_;
-  const int slowest_;  // The last active axis, across which the layers lie.
-  const Index cell_row_, cell_layer_, part_row_, part_plane_, face_plane_;
+  const Index cell_row_, cell_plane_, part_row_, part_plane_, face_plane_;
 };
 
 double transport_pass(const Transport& task) {
@@ -173,7 +196,7 @@ HWY_EXPORT(rate_pass);
 HWY_EXPORT(compression_pass);
 
 double transport_field(Transport task) {
-  std::ranges::stable_sort(task.prescribed, std::greater{}, [](const PrescribedEdge& edge) {
+  std::ranges::stable_sort(task.prescribed, {}, [](const PrescribedEdge& edge) {
     return std::tuple(edge.at[2], edge.at[1], edge.at[0]);
   });
   return HWY_DYNAMIC_DISPATCH(transport_pass)(task);

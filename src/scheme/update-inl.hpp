@@ -20,7 +20,6 @@ class FieldUpdate {
   explicit FieldUpdate(const Transport& task)
       : survey_(task.state, task.scheme),
         low_beta_(all(task.state.gas.isothermal() ? 0 : 0.02 / (task.state.gas.gamma - 1))),
-        last_cells_(first_lanes(task.state.block.cells[0] % lanes)),
         tally_(task.tally),
         length_(task.state.block.cells[0]),
         along_x_(task.state.block.grid.active(0)),
@@ -54,8 +53,7 @@ class FieldUpdate {
   /// Finishes a tile of cells, all of whose faces are new. Leaves the velocity in the place of the
   /// borrowed momentum.
   template <bool isothermal>
-  HWY_INLINE void finish_cells(Index tile, const double* face, double* cell) {
-    const Mask cells = (tile + 1) * lanes > length_ ? last_cells_ : first_lanes(lanes);
+  HWY_INLINE void finish_cells(Index tile, Mask cells, const double* face, double* cell) {
     const Conserveds swept = load_conserved(cell);
     Conserveds q = swept;
     const V lower_x = load(face, 0);
@@ -120,8 +118,7 @@ class FieldUpdate {
 
   RateSurvey survey_;
   V3 lambda_;
-  V low_beta_;       // Thermal over magnetic energy at beta 0.02.
-  Mask last_cells_;  // In a last tile that is not full.
+  V low_beta_;  // Thermal over magnetic energy at beta 0.02.
   std::vector<RingTile> rings_;
   Index3 edge_stride_{}, face_stride_{};
   const Tally& tally_;

@@ -91,6 +91,8 @@ TEST(SameBits, PencilsLongerThanTheWindowTravels) {
   check_bits({{Geometry::cartesian, 2, {3, 601, 1}}});
 }
 
+TEST(SameBits, BoxOfSeveralStrips) { check_bits({{Geometry::cartesian, 3, {601, 14, 4}}}); }
+
 TEST(SameBits, InflowThatIsNotPeriodicAcrossAPeriodicAxis) {
   BoundarySettings sides;
   sides.sides[0][0].kind = sides.sides[0][1].kind = BoundaryKind::outflow;
