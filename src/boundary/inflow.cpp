@@ -1,7 +1,7 @@
 #include "boundary/inflow.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 
 namespace solenoid {
 
@@ -67,7 +67,6 @@ Vec3 InflowSide::emf(const Vec3& position, double time) const {
 }
 
 void InflowSide::sample(const Index3& at, double time) {
-  const Grid& grid = state_.block.grid;
   const Gas& gas = state_.gas;
   const Vec3 x = in_posed_frame(ghost_position(at));
   Primitive& w = ghosts_[place(at)];
@@ -79,12 +78,8 @@ void InflowSide::sample(const Index3& at, double time) {
   for (std::size_t t = 0; t < inflow_.tracers.size(); ++t) {
     concentrations_[place(at) * inflow_.tracers.size() + t] = inflow_.tracers[t](x, time);
   }
-  for (int d = 0; d < 3; ++d) {
-    if (!grid.active(d)) continue;
-    const double rate = (std::abs(w.velocity[d]) + fast_speed(w, d, gas)) / grid.spacing(d);
-    const bool physical = std::isfinite(rate) && w.density > 0 && w.pressure > 0;
-    rate_ = physical ? std::max(rate_, rate) : std::numeric_limits<double>::infinity();
-  }
+  const bool physical = w.density > 0 && w.pressure > 0;
+  rate_ = physical ? std::max(rate_, signal_rate(w, gas, state_.block.grid)) : HUGE_VAL;
 }
 
 void InflowSide::update(double time) {

@@ -42,4 +42,10 @@ void for_each(const Box& box, Visit&& visit) {
   }
 }
 
+/// Calls `visit(Index3)` for the first index of every row of the box.
+template <class Visit>
+void for_each_row(const Box& box, Visit&& visit) {
+  if (box.count() > 0) for_each(box.with(0, box.begin[0], box.begin[0] + 1), visit);
+}
+
 }  // namespace solenoid

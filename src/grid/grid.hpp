@@ -49,6 +49,17 @@ struct Grid {
   }
 };
 
+/// A state's largest signal speed over cell width, along any active axis; infinity if not finite.
+inline double signal_rate(const Primitive& w, const Gas& gas, const Grid& grid) {
+  double largest = 0;
+  for (int d = 0; d < 3; ++d) {
+    if (!grid.active(d)) continue;
+    const double rate = (std::abs(w.velocity[d]) + fast_speed(w, d, gas)) / grid.spacing(d);
+    largest = std::isnan(rate) ? HUGE_VAL : std::max(largest, rate);
+  }
+  return largest;
+}
+
 /// The layers of ghost cells on each side of an active axis. No block may be thinner.
 constexpr Index ghost_layers = 3;
 

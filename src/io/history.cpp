@@ -73,7 +73,7 @@ class Tally {
   }
 
   void add_block() {
-    for_each(state_.block.interior().with(0, 0, 1), [&](const Index3& row) {
+    for_each_row(state_.block.interior(), [&](const Index3& row) {
       add_gas(row);
       add_divergence(row);
       if (!concentrations_.empty()) add_tracers(row);

@@ -49,8 +49,7 @@ class InitialFile {
     if (is_snapshot() && is_checksummed() && !describe_file(config_.initial.file).good) {
       throw InputError(
           "it fails its checksums (see `solenoid info`). If you have changed its arrays on "
-          "purpose, "
-          "delete its attribute format_version");
+          "purpose, delete its attribute format_version");
     }
   }
 

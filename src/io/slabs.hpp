@@ -18,12 +18,6 @@ inline Index place_in(const Box& box, const Index3& at) {
          box.extent(0) * (at[1] - box.begin[1] + box.extent(1) * (at[2] - box.begin[2]));
 }
 
-/// Calls `visit(Index3)` for the first index of every row of the box.
-template <class Visit>
-void for_each_row(const Box& box, Visit&& visit) {
-  if (box.count() > 0) for_each(box.with(0, box.begin[0], box.begin[0] + 1), visit);
-}
-
 /// Few enough values to stay in cache, and far below MPI's limit of 2 GiB in a call.
 constexpr Index slab_values = Index{1} << 19;
 

@@ -46,7 +46,7 @@ struct RowPattern {
 };
 
 template <class Visit>
-void for_each_row(Array& array, const Box& box, Visit&& visit) {
+void visit_rows(Array& array, const Box& box, Visit&& visit) {
   for_each(box.with(0, 0, 1), [&](const Index3& at) { visit(array.cell(at)); });
 }
 
@@ -54,7 +54,7 @@ void for_each_row(Array& array, const Box& box, Visit&& visit) {
 template <bool to_message>
 double* copy_message(const Variables& variables, int axis, const Box& box, double* message) {
   const RowPattern pattern(variables, axis, box);
-  for_each_row(*variables.array, box, [&](double* row) {
+  visit_rows(*variables.array, box, [&](double* row) {
     pattern.look_ahead(row);
     if (pattern.length == 1) {
       for (const Index start : pattern.starts) {
@@ -79,7 +79,7 @@ void wrap_round(const Variables& variables, int axis, const std::array<Box, 2>& 
     for (int side = 0; side < 2; ++side) {
       const RowPattern pattern(variables, axis, ghosts[side]);
       const Index apart = (side == 0 ? n : -n) * array.stride(axis);
-      for_each_row(array, ghosts[side], [&](double* row) {
+      visit_rows(array, ghosts[side], [&](double* row) {
         for (const Index start : pattern.starts) {
           std::copy_n(row + start + apart, pattern.length, row + start);
         }
@@ -91,7 +91,7 @@ void wrap_round(const Variables& variables, int axis, const std::array<Box, 2>& 
   const std::array<RowPattern, 2> from{
       {{variables, 0, ghosts[0].with(0, ghosts[0].begin[0] + n, n)},
        {variables, 0, ghosts[1].with(0, 0, ghosts[1].end[0] - n)}}};
-  for_each_row(array, ghosts[0], [&](double* row) {
+  visit_rows(array, ghosts[0], [&](double* row) {
     for (int side = 0; side < 2; ++side) {
       to[side].look_ahead(row);
       from[side].look_ahead(row);

@@ -148,8 +148,8 @@ void print_bench_json(const BenchOptions& options, const Solver& solver,
   fmt::print(
       "{{\"cells\": [{}, {}, {}], \"ranks\": {}, \"cut\": [{}, {}, {}], \"scheme\": \"{}\", "
       "\"geometry\": \"{}\", \"isothermal\": {}, \"instruction_set\": \"{}\",\n \"steps\": {}, "
-      "\"seconds_per_step\": {}, \"median_seconds_per_step\": {}, \"cell_updates_per_second\": "
-      "{},\n"
+      "\"seconds_per_step\": {}, \"median_seconds_per_step\": {}, "
+      "\"cell_updates_per_second\": {},\n"
       " \"bytes_per_cell\": {}, \"imbalance\": {},\n \"phases\": {{",
       grid.cells[0], grid.cells[1], grid.cells[2], solver.communicator().size(), cut[0], cut[1],
       cut[2], options.scheme, options.geometry, options.isothermal, instruction_set(), result.steps,

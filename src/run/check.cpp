@@ -17,11 +17,6 @@ namespace {
 /// A check may run on a login node, so a trial of the initial state takes no more than this.
 constexpr double most_trial_bytes_per_rank = 4e9;
 
-double block_bytes(const Config& config, const Block& block) {
-  return static_cast<double>(Solver::bytes(block, config.problem.tracer_count)) +
-         static_cast<double>(config.source_bytes_per_cell) * block.interior().count();
-}
-
 Block largest_block(const Grid& grid, const Ranks& cut) {
   return block_at(grid, cut, {}, simd_lanes());
 }

@@ -11,19 +11,11 @@ namespace {
 constexpr double not_finite = std::numeric_limits<double>::infinity();
 
 /// A cell's largest signal speed over its width.
-double signal_rate(const State& state, const Index3& at) {
+double rate_of_cell(const State& state, const Index3& at) {
   const Primitive w = state.primitive(at);
-  const Grid& grid = state.block.grid;
   double sum = w.density + w.pressure + dot(w.velocity, w.velocity) + dot(w.field, w.field);
   for (int n = 0; n < state.tracers.variables(); ++n) sum += state.tracers(n, at);
-  double rate = 0;
-  for (int d = 0; d < 3; ++d) {
-    if (!grid.active(d)) continue;
-    const double speed = std::abs(w.velocity[d]) + fast_speed(w, d, state.gas);
-    sum += speed;
-    rate = std::max(rate, speed / grid.spacing(d));
-  }
-  return std::isfinite(sum) ? rate : not_finite;
+  return std::isfinite(sum) ? signal_rate(w, state.gas, state.block.grid) : not_finite;
 }
 
 Index3 global_index(const Block& block, const Index3& at) {
@@ -63,7 +55,7 @@ std::string describe_worst_cell(const Config& config, const Solver& solver, doub
   double own_rate = -1;
   Index3 worst{};
   for_each(state.block.interior(), [&](const Index3& at) {
-    const double rate = signal_rate(state, at);
+    const double rate = rate_of_cell(state, at);
     if (rate > own_rate) {
       own_rate = rate;
       worst = at;

@@ -1,7 +1,5 @@
 #include "scheme/ideal_step.hpp"
 
-#include "scheme/transport.hpp"
-
 namespace solenoid {
 namespace {
 
@@ -23,8 +21,8 @@ std::vector<Box> slabs_of_pencils(const Block& block, int axis, Index wanted) {
 }
 
 /// Area times lever arm, for a face at radius r. Near the axis the flux of momentum along phi grows
-/// as r^2, which the mean over two cells overstates. The second factor, which tends to 1, makes the
-/// torque on every ring exact for such a flux, so that solid rotation stays solid.
+/// as r^2, which the mean over two cells overstates. The second factor, which tends to 1, takes
+/// that excess out for solid rotation.
 double torque_weight(double r, double dr) {
   return r * r * std::max(0.0, r * r - 0.5 * dr * dr) / (r * r + 0.25 * dr * dr);
 }
@@ -84,15 +82,16 @@ IdealStep::IdealStep(State& state, Ghosts& ghosts, const Ranks& ranks, const Sch
   }
 }
 
-double IdealStep::advance(double dt, bool ends_step) {
-  const bool compression = scheme_.name != SchemeName::ryu98;
-  if (compression) {
+double IdealStep::advance(double dt, Foresight foresight) {
+  if (scheme_.name == SchemeName::ryu98) {
+    foresight.compression = false;
+  } else {
     timers_.time(Phase::ghosts, [&] { ghosts_.fill_flow(state_.time, dt); });
     timers_.time(Phase::compression, [&] { find_compression(state_, has_inner_compression_); });
   }
   sweep_all(dt);
-  has_inner_compression_ = compression && ends_step;
-  Transport task{state_, emf_parts_, {}, scheme_, tally_, dt, ends_step, has_inner_compression_};
+  has_inner_compression_ = foresight.compression;
+  Transport task{state_, emf_parts_, {}, scheme_, tally_, dt, foresight};
   timers_.time(Phase::emf, [&] {
     ghosts_.fill_emf_parts(emf_parts_, state_.time);
     task.prescribed = ghosts_.prescribed_edges(state_.time + 0.5 * dt);

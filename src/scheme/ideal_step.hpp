@@ -6,6 +6,7 @@
 #include "boundary/ghosts.hpp"
 #include "scheme/sweep.hpp"
 #include "scheme/timers.hpp"
+#include "scheme/transport.hpp"
 
 namespace solenoid {
 
@@ -25,9 +26,9 @@ class IdealStep {
   /// speed over cell width; infinity if a cell is not finite.
   double adopt_state();
 
-  /// Advances the fields from the state's time, but not the time itself. If it `ends_step`, so that
-  /// nothing else changes the state before the next call, it also does the work of `adopt_state`.
-  double advance(double dt, bool ends_step = true);
+  /// Advances the fields from the state's time, but not the time itself. Returns what
+  /// `adopt_state` would, if it is to foresee the rate.
+  double advance(double dt, Foresight foresight = {});
 
   /// The working space in which the EMF is gathered.
   Array& emf_parts() { return emf_parts_; }

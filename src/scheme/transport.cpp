@@ -77,7 +77,7 @@ class TransportPass {
     const Block& block = task_.state.block;
     const Row row{
         last[1] < block.cells[1], last[2] < block.cells[2],
-        task_.with_compression && !on_rim(block, last[1] + 1, last[2] + 1),
+        task_.foresight.compression && !on_rim(block, last[1] + 1, last[2] + 1),
         std::ranges::equal_range(task_.prescribed, std::pair(last[2], last[1]), {}, row_of)};
     Place at{last[0] / lanes, task_.emf_parts.cell(last), task_.state.faces.cell(last),
              task_.state.cells.cell(last)};

@@ -6,6 +6,13 @@
 
 namespace solenoid {
 
+/// What the next step needs can be found along with the new field, if nothing else changes the
+/// cells in between.
+struct Foresight {
+  bool rate = true;
+  bool compression = true;  ///< Of the cells that need no ghosts for it.
+};
+
 struct Transport {
   State& state;
   Array& emf_parts;  ///< With their ghosts. The edges take the place of the centred part.
@@ -13,10 +20,7 @@ struct Transport {
   const SchemeSettings& scheme;
   const Tally& tally;
   double dt;
-
-  // What the next step needs can be found in the same pass, if nothing else changes the state.
-  bool with_rate;
-  bool with_compression;  ///< Of the cells that need no ghosts for it.
+  Foresight foresight;
 };
 
 /// Averages the parts of the EMF onto the edges (equation 15), and advances the faces by its curl

@@ -24,7 +24,7 @@ class FieldUpdate {
         length_(task.state.block.cells[0]),
         along_x_(task.state.block.grid.active(0)),
         cylindrical_(task.state.block.grid.cylindrical()),
-        with_rate_(task.with_rate) {
+        with_rate_(task.foresight.rate) {
     const Block& block = task.state.block;
     for (int d = 0; d < 3; ++d) {
       lambda_[d] = all(task.dt / block.grid.spacing(d));

@@ -108,6 +108,9 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
                    const std::vector<std::string>& overrides, int ranks,
                    bool initial_optional = false);
 
+/// The memory that a block takes, with its sources.
+double block_bytes(const Config& config, const Block& block);
+
 /// Why the text cannot name a further column of the history; empty if it can.
 std::string fault_in_column_name(const std::string& name, const Config& config);
 

@@ -19,7 +19,7 @@ void for_each_position(const Block& block, Stagger stagger, Visit&& visit) {
   const Box box = block.points(stagger);
   std::vector<double> along_row(box.end[0]);
   for (Index i = 0; i < box.end[0]; ++i) along_row[i] = block.position({i, 0, 0}, stagger)[0];
-  for_each(box.with(0, 0, 1), [&](Index3 at) {
+  for_each_row(box, [&](Index3 at) {
     Vec3 position = block.position(at, stagger);
     for (; at[0] < box.end[0]; ++at[0]) {
       position[0] = along_row[at[0]];

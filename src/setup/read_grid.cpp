@@ -70,8 +70,7 @@ double gibibytes(double bytes) { return bytes / 0x1p30; }
 void check_memory(const Communicator& communicator, int ranks, const Ranks& cut,
                   const Config& config) {
   const Block block = block_at(config.problem.grid, cut, {}, simd_lanes());
-  const double own = static_cast<double>(Solver::bytes(block, config.problem.tracer_count)) +
-                     static_cast<double>(config.source_bytes_per_cell) * block.interior().count();
+  const double own = block_bytes(config, block);
   // The nodes of a run that is only being planned are unknown.
   const Index sharing = ranks == communicator.size() ? communicator.sum_on_node(1) : 1;
   communicator.agree([&] {
@@ -89,6 +88,11 @@ void check_memory(const Communicator& communicator, int ranks, const Ranks& cut,
 }
 
 }  // namespace
+
+double block_bytes(const Config& config, const Block& block) {
+  return static_cast<double>(Solver::bytes(block, config.problem.tracer_count)) +
+         static_cast<double>(config.source_bytes_per_cell) * block.interior().count();
+}
 
 bool read_grid(Node& root, const Reading& reading, Grid& grid) {
   grid.geometry = reading.geometry;

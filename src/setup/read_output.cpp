@@ -79,7 +79,7 @@ SliceSettings read_slice_settings(Node& section, const Reading& reading, bool ha
   return slice;
 }
 
-/// Whether the history has, or with other physics may have, a column of that name.
+/// Whether the history has a column of that name, whatever the sources.
 bool is_stock_column(const std::string& name, const Config& config) {
   for (const char* stock : {"step", "time", "dt", "mass", "angular_momentum", "kinetic_energy",
                             "magnetic_energy", "thermal_energy", "total_energy", "max_div_b",

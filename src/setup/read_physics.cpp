@@ -176,7 +176,7 @@ void read_scheme(Node& root, Config& config) {
   if (printed && grid.active(0) && grid.active(1) && grid.active(2)) {
     config.warnings.emplace_back(
         "scheme ryu98 in 3D is first order, and unstable where the flow is fast along a diagonal; "
-        "the default scheme is neither");
+        "use the default scheme");
   }
 }
 

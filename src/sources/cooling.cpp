@@ -47,14 +47,14 @@ class Cooling final : public Source {
       Primitive w = state_.primitive(at);
       const double unit_pressure = w.density / settings_.temperature_unit;
       w.pressure = std::max(w.pressure, settings_.temperature_floor * unit_pressure);
-      const double now = signal_rate_of(w);
+      const double now = signal_rate(w, state_.gas, grid);
       largest = std::max(largest, now);
       const double half_step = 0.5 / now;
       const double most_gained = (gamma - 1) * settings_.heating * w.density * half_step;
       if (!(most_gained > negligible_heating * w.pressure)) return;
       w.pressure =
           unit_pressure * curve_.evolve(temperature(w.pressure, w.density), w.density, half_step);
-      largest = std::max(largest, std::min(signal_rate_of(w), now + headroom));
+      largest = std::max(largest, std::min(signal_rate(w, state_.gas, grid), now + headroom));
     });
     return largest;
   }
@@ -64,17 +64,6 @@ class Cooling final : public Source {
 
   double temperature(double gas_pressure, double density) const {
     return settings_.temperature_unit * gas_pressure / density;
-  }
-
-  double signal_rate_of(const Primitive& w) const {
-    const Grid& grid = state_.block.grid;
-    double largest = 0;
-    for (int d = 0; d < 3; ++d) {
-      if (!grid.active(d)) continue;
-      const double speed = std::abs(w.velocity[d]) + fast_speed(w, d, state_.gas);
-      largest = std::max(largest, speed / grid.spacing(d));
-    }
-    return largest;
   }
 
   CoolingSettings settings_;

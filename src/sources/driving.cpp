@@ -162,8 +162,12 @@ class Driving final : public Source {
     bounds();
   }
 
+  bool changes_cells(Half half, Index step) const override {
+    return (half == Half::first) == (step % 2 == 0);
+  }
+
   void apply(Half half, double time, double dt) override {
-    if ((half == Half::first) != (state_.step % 2 == 0)) return;
+    if (!changes_cells(half, state_.step)) return;
     forcing_.set_time(time + 0.5 * dt);
     const Kick kick = kick_that_adds(power_ * dt);
     if (std::isfinite(kick.amplitude)) deliver(kick);
@@ -254,7 +258,7 @@ class Driving final : public Source {
     const Index n = state_.block.cells[0];
     const Index lanes = state_.cells.lanes();
     const Index tile = state_.cells.stride(0);
-    for_each(state_.block.interior().with(0, 0, 1), [&](const Index3& at) {
+    for_each_row(state_.block.interior(), [&](const Index3& at) {
       double* row = state_.cells.cell(at);
       for (int v = 0; v < variables; ++v) {
         copy_tiles(row + v * lanes, tile, &flow_[v * n], lanes, lanes, n);

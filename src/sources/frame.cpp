@@ -43,6 +43,10 @@ class FollowingFrame final : public Source {
     state_.memory["frame"].resize(remembered::count);
   }
 
+  bool changes_cells(Half half, Index step) const override {
+    return half == Half::second && step % steps_between_boosts == 0;
+  }
+
   void apply(Half half, double /*time*/, double dt) override {
     std::vector<double>& memory = state_.memory["frame"];
     memory.resize(remembered::count);

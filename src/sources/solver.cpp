@@ -53,16 +53,23 @@ double Solver::step(double dt, double time_after) {
   timers_.time(Phase::sources, [&] {
     for (const auto& source : sources_) source->apply(Source::Half::first, time, dt);
   });
-  double rate = ideal_->advance(dt, sources_.empty());
+  const bool ends_step = !changes_cells(Source::Half::second, state_->step);
+  const bool starts_next = !changes_cells(Source::Half::first, state_->step + 1);
+  double rate = ideal_->advance(dt, {ends_step, ends_step && starts_next});
   timers_.time(Phase::sources, [&] {
     for (auto source = sources_.rbegin(); source != sources_.rend(); ++source) {
       (*source)->apply(Source::Half::second, time, dt);
     }
-    if (!sources_.empty()) rate = ideal_->adopt_state();
+    if (!ends_step) rate = ideal_->adopt_state();
   });
   state_->time = time_after;
   ++state_->step;
   return with_source_rates(rate);
+}
+
+bool Solver::changes_cells(Source::Half half, Index step) const {
+  return std::ranges::any_of(sources_,
+                             [&](const auto& source) { return source->changes_cells(half, step); });
 }
 
 double Solver::with_source_rates(double rate) {

@@ -59,6 +59,7 @@ class Solver {
   double step(double dt, double time_after);
 
  private:
+  bool changes_cells(Source::Half half, Index step) const;
   double with_source_rates(double rate);
 
   Problem problem_;

@@ -35,6 +35,10 @@ class Source {
   /// Ghosts are stale on entry. Whoever changes the face fields also centres them.
   virtual void apply(Half half, double time, double dt) = 0;
 
+  /// False if `apply` will leave the cells alone in that half of that step. The ideal step can then
+  /// spare passes over them.
+  virtual bool changes_cells(Half /*half*/, Index /*step*/) const { return true; }
+
   /// This block's limit on the next step, which will be at most the Courant number over the rate.
   /// Does not communicate.
   virtual double rate() { return 0; }

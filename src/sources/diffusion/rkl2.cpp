@@ -37,7 +37,7 @@ Index Rkl2::advance(const Derivative& derivative, double fastest_decay, double d
 template <class Visit>
 void Rkl2::for_each_value(Visit&& visit) const {
   const Index length = points_.extent(0) * start_.variables();
-  for_each(points_.with(0, 0, 1), [&](const Index3& row) {
+  for_each_row(points_, [&](const Index3& row) {
     const Index first = start_.cell(row) - start_.cell({});
     for (Index n = first; n < first + length; ++n) visit(n);
   });
