@@ -70,6 +70,14 @@ void Outputs::write_due(const Solver& solver, double before, double dt) {
   }
 }
 
+void Outputs::pass_due(const State& state, double before, double dt) {
+  position_.dt = dt;
+  if (is_due(config_.output.history, before, state)) position_.history_step = state.step;
+  for (const Series& series : series_) {
+    if (is_due(series.cadence, before, state)) ++position_.next_number[series.name];
+  }
+}
+
 void Outputs::write_all(const Solver& solver) {
   const Index step = solver.state().step;
   if (position_.history_step != step) write_history_row(solver);
@@ -94,6 +102,7 @@ void Outputs::write_history_row(const Solver& solver) {
 
 Bookmarks Outputs::secure() {
   history_.flush();
+  mark();
   return position_.to_bookmarks();
 }
 

@@ -37,8 +37,15 @@ class Outputs {
 
   void write_history_row(const Solver& solver);
 
-  /// Forces the history to disk, and says how far the output has got.
+  /// Forces the history to disk, and says how far the output has got. Also does `mark`.
   Bookmarks secure();
+
+  /// Notes the position of a state from which steps may be repeated.
+  void mark() { marked_ = position_; }
+
+  /// Goes back to that position. Each repeated step then calls `pass_due` in place of `write_due`.
+  void return_to_mark() { position_ = marked_; }
+  void pass_due(const State& state, double before, double dt);
 
  private:
   struct Series {
@@ -53,6 +60,7 @@ class Outputs {
   const Config& config_;
   const RunDirectory& directory_;
   OutputPosition position_;
+  OutputPosition marked_;
   HistoryFile history_;
   std::vector<Series> series_;
 };

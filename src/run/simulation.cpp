@@ -37,10 +37,13 @@ class Simulation {
   }
 
   int run() {
+    outputs_.mark();
     double before = state().time;
     while (!finished()) {
       before = state().time;
+      const Index step = state().step;
       const Consensus consensus = stepper_.advance(outputs_);
+      if (state().step <= step) return stop_early(consensus.stop);
       outputs_.write_due(stepper_.solver(), before, stepper_.last_dt());
       progress_.update(state(), stepper_.last_dt());
       if (finished()) break;

@@ -195,6 +195,13 @@ class JobStarter {
 std::unique_ptr<Solver> load_solver(const Communicator& communicator, const Config& config,
                                     const fs::path& checkpoint) {
   auto solver = std::make_unique<Solver>(communicator, config.problem);
+  for (const HistoryColumn& column : config.output.history_columns) {
+    if (!solver->ledger().contains(column.name)) continue;
+    throw InputError(
+        fmt::format("output.history.columns.{0}: with this physics the history already has a "
+                    "column named '{0}'",
+                    column.name));
+  }
   if (!checkpoint.empty()) {
     read_checkpoint(checkpoint, config, *solver);
   } else if (!config.initial.file.empty()) {

@@ -34,14 +34,28 @@ Stepper::Stepper(const Communicator& communicator, const Config& config,
 Consensus Stepper::advance(Outputs& outputs) {
   const Index step = solver_->state().step;
   const double time = solver_->state().time;
-  const Consensus consensus = job_.confer(step_block(0));
+  const Consensus consensus = step_and_confer(0);
+  if (overran()) {
+    warn(
+        communicator_,
+        fmt::format("step {}, from t = {} with dt = {:.3g}, {}; going back to retry it smaller",
+                    step + 1, time, dt_,
+                    std::isfinite(rate_) ? "was far too long" : "gave values that are not finite"));
+    const StopReason stop = replay_to(step, time, outputs);
+    if (stop != StopReason::none) return {rate_, stop};
+    retry(outputs);
+  }
+  if (has_collapsed()) give_up(0);
+  return consensus;
+}
+
+Consensus Stepper::step_and_confer(int halvings) {
+  const Consensus consensus = job_.confer(step_block(halvings));
   if (consensus.stop == StopReason::lost_directory) {
     throw RunError(fmt::format("the output directory {} has been removed or replaced",
                                directory_.path().string()));
   }
   rate_ = consensus.rate;
-  if (overran()) retry(step, time, outputs);
-  if (has_collapsed()) give_up(0);
   return consensus;
 }
 
@@ -66,10 +80,15 @@ void Stepper::load_anchor() {
   rate_ = starting_rate(*solver_);
 }
 
-void Stepper::replay_to(Index step, double time) {
+// This may take as long as the steps took at first, so it heeds a request to stop.
+StopReason Stepper::replay_to(Index step, double time, Outputs& outputs) {
   load_anchor();
+  outputs.return_to_mark();
   for (int halvings = halvings_after_anchor_; solver_->state().step < step; halvings = 0) {
-    step_again(halvings);
+    const double before = solver_->state().time;
+    const StopReason stop = step_and_confer(halvings).stop;
+    outputs.pass_due(solver_->state(), before, dt_);
+    if (stop != StopReason::none) return stop;
   }
   if (solver_->state().time != time) {
     throw RunError(fmt::format(
@@ -77,14 +96,10 @@ void Stepper::replay_to(Index step, double time) {
         "repeated, which points to faulty hardware or to a source term that is not deterministic",
         step + 1));
   }
+  return StopReason::none;
 }
 
-void Stepper::retry(Index step, double time, Outputs& outputs) {
-  warn(communicator_,
-       fmt::format("step {}, from t = {} with dt = {:.3g}, {}; going back to retry it smaller",
-                   step + 1, time, dt_,
-                   std::isfinite(rate_) ? "was far too long" : "gave values that are not finite"));
-  replay_to(step, time);
+void Stepper::retry(Outputs& outputs) {
   write_checkpoint(directory_.before_failure(), config_, *solver_, outputs.secure());
   anchor_at(directory_.before_failure());
   ++retried_steps_;

@@ -21,7 +21,8 @@ class Stepper {
   /// Invalid after the next `advance`.
   const Solver& solver() const { return *solver_; }
 
-  /// Takes one step. If no shorter one helps, writes the failed state and throws RunError.
+  /// Takes one step. If no shorter one helps, writes the failed state and throws RunError. Asked to
+  /// stop while it recomputes earlier steps, it leaves the state and the outputs at one of those.
   Consensus advance(Outputs& outputs);
 
   /// Notes that the present state has been saved in this file.
@@ -32,10 +33,11 @@ class Stepper {
 
  private:
   double step_block(int halvings);
+  Consensus step_and_confer(int halvings);
   void step_again(int halvings);
   void load_anchor();
-  void replay_to(Index step, double time);
-  void retry(Index step, double time, Outputs& outputs);
+  StopReason replay_to(Index step, double time, Outputs& outputs);
+  void retry(Outputs& outputs);
   bool overran() const;
   bool has_collapsed() const;
   [[noreturn]] void give_up(int halvings);

@@ -1,10 +1,14 @@
 """Steps that go wrong are retried smaller; if that is no help, the run says where and stops."""
 import re
+import signal
+import subprocess
+import time
 
 import h5py
 import numpy as np
 
-from conftest import solenoid
+from conftest import command, solenoid
+from jobs import checkpoints, step_of
 
 QUIET = {"grid": {"cells": [32, 12], "lower": [0, 0], "upper": [1, 1]},
          "physics": {"gamma": 1.4}, "initial": {"density": 1, "pressure": 1},
@@ -32,6 +36,25 @@ def test_a_smaller_step_gets_past_a_bad_one_and_resumes_to_the_same_bits(run):
     for stop in (3, 6, 7):
         chain = run(config, f"time.max_steps={stop}").directory
         run(config, "--resume", directory=chain, ranks=3).assert_same_bits(straight)
+
+
+def test_a_stop_while_steps_are_recomputed_is_obeyed_and_resumes_to_the_same_bits(run, tmp_path):
+    long = ["grid.cells=[128,96]", "time.end=100", "time.max_steps=700",
+            "output.snapshots.every_steps=150", "output.history.every_steps=3"]
+    plain = run(with_inflow(), *long).history
+    config = with_inflow(pressure=f"where(abs(t - {plain['time'][-2]!r}) < 1e-9, sqrt(-t), 1)")
+    straight = run(config, *long)
+    assert "1 step retried" in straight.process.stdout
+
+    chain = tmp_path / "chain"
+    line = command("run", straight.directory / "config.yaml", f"output.directory={chain}")
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as job:
+        assert b"going back" in job.stderr.readline()
+        time.sleep(0.1)
+        job.send_signal(signal.SIGUSR1)
+        assert job.wait(60) == 75
+    assert 0 < step_of(checkpoints(chain)[-1]) < plain["step"][-2] - 1
+    run(config, *long, "--resume", directory=chain, ranks=2).assert_same_bits(straight)
 
 
 def test_a_jet_that_switches_on_in_cold_gas_is_not_stepped_over(run):

@@ -261,3 +261,15 @@ def test_the_schema_takes_good_configs_and_no_bad_ones(save, run):
                    "initial: {velocity: [1, 2]}", "initial: {velocity: {w: 1}}",
                    "output: {checkpoints: {keep: 1.5}}", "constants: {a: [1]}"]:
         assert not validator.is_valid({**yaml.safe_load(CLEAN), **yaml.safe_load(change)}), change
+
+
+@pytest.mark.parametrize("physics, column", [
+    ("gravity.acceleration=[0,1,0]", "gravity_energy"), ("viscosity=0.1", "viscous_heat"),
+    ("conduction=0.1", "diffusion_stages")])
+def test_a_column_may_not_take_the_name_of_a_source_column(run, physics, column):
+    small = ["grid.cells=[8,8]", "time.max_steps=1",
+             f"output.history.columns.{column}.integral=density"]
+    assert column in run("orszag_tang", *small).history
+    refused = run("orszag_tang", *small, f"physics.{physics}", ranks=2, status=2)
+    assert f"already has a column named '{column}'" in refused.process.stderr
+    assert not refused.directory.exists()
