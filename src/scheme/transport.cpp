@@ -151,7 +151,9 @@ double rate_pass(const State& state, const SchemeSettings& scheme) {
   for (Index k = 0; k < cells[2]; ++k) {
     for (Index j = 0; j < cells[1]; ++j) {
       for (Index i = 0; i < cells[0]; i += lanes) {
-        const Conserveds q = load_conserved(state.cells.cell({i, j, k}));
+        const double* tile = state.cells.cell({i, j, k});
+        prefetch<var::conserved>(tile + 12 * var::count * lanes);
+        const Conserveds q = load_conserved(tile);
         survey.add(q, all(1) / q.density, first_lanes(cells[0] - i));
       }
     }

@@ -133,20 +133,32 @@ void kick_flow(const Stretch& stretch, const Kick kick, double volume, FixedPoin
   work_done.collect(sum, count);
 }
 
-/// Copies `count` cells of one variable, from tiles of `lanes` cells that lie `from_step` apart to
-/// tiles that lie `to_step` apart.
-SOLENOID_WIDEST_VECTORS
-void copy_tiles(const double* from, Index from_step, double* to, Index to_step, Index lanes,
-                Index count) {
-  for (; count > 0; count -= lanes, from += from_step, to += to_step) {
-    if (lanes == 8 && count >= 8) {  // Sizes that are known here compile to a few moves.
-      std::memcpy(to, from, 8 * sizeof(double));
-    } else if (lanes == 4 && count >= 4) {
-      std::memcpy(to, from, 4 * sizeof(double));
-    } else {
-      std::copy_n(from, std::min(lanes, count), to);
+/// Copies variables `first` to `end - 1` of a row of `count` cells from its tiles into `plain`,
+/// where each has `stride` places, or back. Whole tiles are copied.
+template <Index lanes>
+[[gnu::always_inline]] inline void copy_tiles(double* row, double* plain, Index count, Index stride,
+                                              int first, int end, bool back) {
+  constexpr Index tile = var::count * lanes;
+  for (Index i = 0; i < count; i += lanes, row += tile) {
+    if (!back) {
+      for (Index n = 0; n <= end * lanes - lanes; n += 8) __builtin_prefetch(row + 16 * tile + n);
+      __builtin_prefetch(row + 16 * tile + end * lanes - 1);
+    }
+    for (int v = first; v < end; ++v) {
+      double* tiled = row + v * lanes;
+      double* flat = plain + v * stride + i;
+      std::memcpy(back ? tiled : flat, back ? flat : tiled, lanes * sizeof(double));
     }
   }
+}
+
+SOLENOID_WIDEST_VECTORS
+void copy_row(Index lanes, double* row, double* plain, Index count, Index stride, int first,
+              int end, bool back) {
+  if (lanes == 8) return copy_tiles<8>(row, plain, count, stride, first, end, back);
+  if (lanes == 4) return copy_tiles<4>(row, plain, count, stride, first, end, back);
+  if (lanes == 2) return copy_tiles<2>(row, plain, count, stride, first, end, back);
+  copy_tiles<1>(row, plain, count, stride, first, end, back);
 }
 
 class Driving final : public Source {
@@ -157,8 +169,8 @@ class Driving final : public Source {
         state_(context.state),
         communicator_(context.communicator),
         energy_(context.ledger["driving_energy"]),
-        flow_((var::energy + 1) * state_.block.cells[0]),
-        force_(3 * state_.block.cells[0]) {
+        flow_((var::energy + 1) * forcing_.stride()),
+        force_(3 * forcing_.stride()) {
     bounds();
   }
 
@@ -257,19 +269,20 @@ class Driving final : public Source {
   void visit_rows(int variables, bool changes, Visit visit) {
     const Index n = state_.block.cells[0];
     const Index lanes = state_.cells.lanes();
-    const Index tile = state_.cells.stride(0);
+    const Index stride = forcing_.stride();
+    constexpr Index turn = 16;
     for_each_row(state_.block.interior(), [&](const Index3& at) {
       double* row = state_.cells.cell(at);
-      for (int v = 0; v < variables; ++v) {
-        copy_tiles(row + v * lanes, tile, &flow_[v * n], lanes, lanes, n);
+      // In turns, so that the force is worked out while the next cells come from memory.
+      for (Index i = 0; i < n; i += turn) {
+        const Index count = std::min(turn, n - i);
+        copy_row(lanes, row + i * var::count, &flow_[i], count, stride, 0, variables, false);
+        forcing_.stretch({i, at[1], at[2]}, count, &force_[i]);
       }
-      forcing_.row(at[1], at[2], force_.data());
       for (Index i = 0; i < n; i += FixedPoint::most_terms) {
-        visit(Stretch{&flow_[i], &force_[i], n, std::min(n - i, FixedPoint::most_terms)});
+        visit(Stretch{&flow_[i], &force_[i], stride, std::min(n - i, FixedPoint::most_terms)});
       }
-      for (int v = var::momentum; changes && v < variables; ++v) {
-        copy_tiles(&flow_[v * n], lanes, row + v * lanes, tile, lanes, n);
-      }
+      if (changes) copy_row(lanes, row, flow_.data(), n, stride, var::momentum, variables, true);
     });
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <string>
 
 #include "physics/errors.hpp"
@@ -83,21 +84,27 @@ void add_product(std::array<std::complex<double>, 3>& sum, std::complex<double> 
   }
 }
 
-/// The real part of a Fourier series of three components, at `n` points.
+/// The real part of a Fourier series of three components, at `count` points, in fours. The
+/// tables' rows, and the components of the sums, lie `n` apart.
 SOLENOID_WIDEST_VECTORS
 void sum_series(const std::array<std::complex<double>, 3>* amplitudes, Index terms,
-                const double* cosines, const double* sines, Index n, double* sums) {
-  for (int c = 0; c < 3; ++c) {
-    double* sum = sums + c * n;
-    const double mean = amplitudes[0][c].real();
-#pragma omp simd
-    for (Index i = 0; i < n; ++i) sum[i] = mean;
+                const double* cosines, const double* sines, Index count, Index n, double* sums) {
+  using Four [[gnu::vector_size(4 * sizeof(double))]] = double;
+  for (Index i = 0; i < count; i += 4) {
+    Four sum[3];
+#pragma GCC unroll 3
+    for (int c = 0; c < 3; ++c) sum[c] = Four{} + amplitudes[0][c].real();
     for (Index m = 1; m < terms; ++m) {
-      const double even = amplitudes[m][c].real();
-      const double odd = amplitudes[m][c].imag();
-#pragma omp simd
-      for (Index i = 0; i < n; ++i) sum[i] += even * cosines[m * n + i] - odd * sines[m * n + i];
+      Four cosine, sine;
+      std::memcpy(&cosine, &cosines[m * n + i], sizeof cosine);
+      std::memcpy(&sine, &sines[m * n + i], sizeof sine);
+#pragma GCC unroll 3
+      for (int c = 0; c < 3; ++c) {
+        sum[c] += amplitudes[m][c].real() * cosine - amplitudes[m][c].imag() * sine;
+      }
     }
+#pragma GCC unroll 3
+    for (int c = 0; c < 3; ++c) std::memcpy(&sums[c * n + i], &sum[c], sizeof sum[c]);
   }
 }
 
@@ -119,6 +126,9 @@ Forcing::Forcing(const DrivingSettings& settings, const Block& block)
         cosines_.push_back(phases_[d].back().real());
         sines_.push_back(phases_[d].back().imag());
       }
+      if (d > 0 || m < 0) continue;
+      cosines_.resize((m + 1) * stride());
+      sines_.resize((m + 1) * stride());
     }
   }
 }
@@ -205,10 +215,10 @@ void Forcing::sum_over_last_axes(const std::vector<Amplitude>& amplitudes) {
   }
 }
 
-void Forcing::row(Index j, Index k, double* force) const {
+void Forcing::stretch(const Index3& first, Index count, double* force) const {
   const Index terms = most_[0] + 1;
-  sum_series(&rows_[(k * block_.cells[1] + j) * terms], terms, cosines_.data(), sines_.data(),
-             block_.cells[0], force);
+  sum_series(&rows_[(first[2] * block_.cells[1] + first[1]) * terms], terms, &cosines_[first[0]],
+             &sines_[first[0]], count, stride(), force);
 }
 
 }  // namespace solenoid

@@ -33,8 +33,11 @@ class Forcing {
   /// No component is larger than this anywhere, at the time that was set.
   double bound() const { return bound_; }
 
-  /// Writes the three components along a row of the block, one after the other.
-  void row(Index j, Index k, double* force) const;
+  /// A row's length, padded to whole groups of eight.
+  Index stride() const { return (block_.cells[0] + 7) / 8 * 8; }
+
+  /// Writes the three components in some cells along a row, `stride` apart. Works in fours.
+  void stretch(const Index3& first, Index count, double* force) const;
 
  private:
   using Complex = std::complex<double>;

@@ -92,9 +92,9 @@ Block forced_box(const Index3& cells) {
 }
 
 Vec3 force_at(const Forcing& forcing, const Block& block, const Index3& at) {
-  const Index n = block.cells[0];
+  const Index n = forcing.stride();
   std::vector<double> row(3 * n);
-  forcing.row(at[1], at[2], row.data());
+  forcing.stretch({0, at[1], at[2]}, block.cells[0], row.data());
   return {row[at[0]], row[n + at[0]], row[2 * n + at[0]]};
 }
 
