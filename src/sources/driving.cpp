@@ -8,10 +8,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstring>
 
 #include "physics/errors.hpp"
-#include "sources/row_loops.hpp"
 
 namespace solenoid {
 namespace {
@@ -28,12 +26,15 @@ class FixedPoint {
       : quantum_(std::ldexp(1.0, std::ilogb(std::clamp(bound, 1e-280, 1e280)) - 49)),
         shift_(0x1.8p52 * quantum_) {}
 
-  std::uint64_t operator()(double term) const {
-    return std::bit_cast<std::uint64_t>(term + shift_);
-  }
+  /// What makes a term's bits fit to be added up as integers.
+  double shift() const { return shift_; }
 
-  /// Takes the sum of what operator() gave for `count` terms.
-  void collect(std::uint64_t sum, Index count) {
+  /// Takes such sums, each of `count` terms.
+  template <int lanes>
+  void collect(const typename TileVectors<lanes>::Bits& sums, Index count) {
+    std::uint64_t sum = 0;
+    for (int lane = 0; lane < lanes; ++lane) sum += sums[lane];
+    count *= lanes;
     total_ += static_cast<std::int64_t>(sum - count * std::bit_cast<std::uint64_t>(shift_));
   }
 
@@ -61,104 +62,108 @@ struct FlowSums {
   std::array<double, 2> largest{};  ///< Of rho, and of |mx| + |my| + |mz|.
 };
 
-/// A part of a row. Variables, and components of the force, are `stride` apart.
+/// The cells of a row from `begin`, the first of a tile, up to `end`.
 struct Stretch {
-  double* flow;
-  const double* force;
-  Index stride;
-  Index count;
+  double* row;
+  Forcing::Row force;
+  Index begin;
+  Index end;
 };
-
-SOLENOID_WIDEST_VECTORS
-void sum_flow(const Stretch& stretch, FlowSums& into) {
-  using S = FlowSums;
-  const double* flow = stretch.flow;
-  const double* force = stretch.force;
-  const Index n = stretch.stride;
-  const Index count = stretch.count;
-  const std::array<FixedPoint, 9> fixed = into.sums;
-  std::uint64_t mx = 0, my = 0, mz = 0, px = 0, py = 0, pz = 0, mass = 0, overlap = 0, square = 0;
-  double densest = into.largest[0];
-  double fastest = into.largest[1];
-#pragma omp simd reduction(+ : mx, my, mz, px, py, pz, mass, overlap, square) \
-    reduction(max : densest, fastest)
-  for (Index i = 0; i < count; ++i) {
-    const double rho = flow[i], x = flow[n + i], y = flow[2 * n + i], z = flow[3 * n + i];
-    const double fx = force[i], fy = force[n + i], fz = force[2 * n + i];
-    mx += fixed[S::momentum](x);
-    my += fixed[S::momentum + 1](y);
-    mz += fixed[S::momentum + 2](z);
-    px += fixed[S::push](rho * fx);
-    py += fixed[S::push + 1](rho * fy);
-    pz += fixed[S::push + 2](rho * fz);
-    mass += fixed[S::mass](rho);
-    overlap += fixed[S::overlap](x * fx + y * fy + z * fz);
-    square += fixed[S::square](rho * (fx * fx + fy * fy + fz * fz));
-    const double size = std::abs(x) + std::abs(y) + std::abs(z);
-    densest = rho > densest ? rho : densest;
-    fastest = size > fastest ? size : fastest;
-  }
-  const std::array<std::uint64_t, 9> sums{mx, my, mz, px, py, pz, mass, overlap, square};
-  for (std::size_t s = 0; s < sums.size(); ++s) into.sums[s].collect(sums[s], count);
-  into.largest = {densest, fastest};
-}
 
 struct Kick {
   double amplitude = 0;
   Vec3 mean{};
 };
 
-/// Changes momentum and energy, and sums the work done on cells of the given volume.
-SOLENOID_WIDEST_VECTORS
-void kick_flow(const Stretch& stretch, const Kick kick, double volume, FixedPoint& work_done) {
-  double* flow = stretch.flow;
-  const double* force = stretch.force;
-  const Index n = stretch.stride;
-  const Index count = stretch.count;
-  const FixedPoint fixed = work_done;
-  std::uint64_t sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (Index i = 0; i < count; ++i) {
-    double work = 0;
+template <int lanes>
+struct TileLoops {
+  using Values = typename TileVectors<lanes>::Values;
+  using Bits = typename TileVectors<lanes>::Bits;
+
+  /// Asks for the first variables of a later tile, and gives this one with 0 beyond the end.
+  [[gnu::always_inline]] static Values* open(const Stretch& stretch, Index i) {
+    double* tile = stretch.row + i * var::count;
+    for (int n = 0; n <= var::energy * lanes; n += 8) {
+      __builtin_prefetch(tile + 16 * var::count * lanes + n);
+    }
+    for (Index lane = stretch.end - i; lane < lanes; ++lane) {
+      for (int v = 0; v < var::energy; ++v) tile[v * lanes + lane] = 0;  // Ghosts, or padding.
+    }
+    return reinterpret_cast<Values*>(tile);
+  }
+
+  [[gnu::always_inline]] static void sum_flow(const Stretch& stretch, FlowSums& into) {
+    Bits sums[9]{};
+    Values densest{}, fastest{};
+    Index tiles = 0;
+    for (Index i = stretch.begin; i < stretch.end; i += lanes, ++tiles) {
+      const Values* q = open(stretch, i);
+      Values f[3];
+      stretch.force.sum<lanes>(i, f);
+      const Values rho = q[0], x = q[1], y = q[2], z = q[3];
+      const Values terms[9]{x,
+                            y,
+                            z,
+                            rho * f[0],
+                            rho * f[1],
+                            rho * f[2],
+                            rho,
+                            x * f[0] + y * f[1] + z * f[2],
+                            rho * (f[0] * f[0] + f[1] * f[1] + f[2] * f[2])};
+#pragma GCC unroll 9
+      for (int s = 0; s < 9; ++s)
+        sums[s] += reinterpret_cast<Bits>(terms[s] + into.sums[s].shift());
+      const Values size = (x > -x ? x : -x) + (y > -y ? y : -y) + (z > -z ? z : -z);
+      densest = rho > densest ? rho : densest;
+      fastest = size > fastest ? size : fastest;
+    }
+    for (int s = 0; s < 9; ++s) into.sums[s].collect<lanes>(sums[s], tiles);
+    for (int lane = 0; lane < lanes; ++lane) {
+      into.largest = {std::max<double>(into.largest[0], +densest[lane]),
+                      std::max<double>(into.largest[1], +fastest[lane])};
+    }
+  }
+
+  /// Changes momentum and any energy, and sums the work done on cells of the given volume.
+  [[gnu::always_inline]] static void kick_flow(const Stretch& stretch, const Kick kick,
+                                               double volume, bool isothermal,
+                                               FixedPoint& work_done) {
+    Bits sum{};
+    Index tiles = 0;
+    for (Index i = stretch.begin; i < stretch.end; i += lanes, ++tiles) {
+      Values* q = open(stretch, i);
+      Values f[3];
+      stretch.force.sum<lanes>(i, f);
+      Values work{};
 #pragma GCC unroll 3
-    for (int c = 0; c < 3; ++c) {
-      const double change = kick.amplitude * (force[c * n + i] - kick.mean[c]);
-      const double impulse = flow[i] * change;
-      work += (flow[(var::momentum + c) * n + i] + 0.5 * impulse) * change;
-      flow[(var::momentum + c) * n + i] += impulse;
+      for (int c = 0; c < 3; ++c) {
+        const Values change = kick.amplitude * (f[c] - kick.mean[c]);
+        const Values impulse = q[var::density] * change;
+        work += (q[var::momentum + c] + 0.5 * impulse) * change;
+        q[var::momentum + c] += impulse;
+      }
+      if (!isothermal) q[var::energy] += work;
+      sum += reinterpret_cast<Bits>(work * volume + work_done.shift());
     }
-    flow[var::energy * n + i] += work;
-    sum += fixed(work * volume);
+    work_done.collect<lanes>(sum, tiles);
   }
-  work_done.collect(sum, count);
-}
+};
 
-/// Copies variables `first` to `end - 1` of a row of `count` cells from its tiles into `plain`,
-/// where each has `stride` places, or back. Whole tiles are copied.
-template <Index lanes>
-[[gnu::always_inline]] inline void copy_tiles(double* row, double* plain, Index count, Index stride,
-                                              int first, int end, bool back) {
-  constexpr Index tile = var::count * lanes;
-  for (Index i = 0; i < count; i += lanes, row += tile) {
-    if (!back) {
-      for (Index n = 0; n <= end * lanes - lanes; n += 8) __builtin_prefetch(row + 16 * tile + n);
-      __builtin_prefetch(row + 16 * tile + end * lanes - 1);
-    }
-    for (int v = first; v < end; ++v) {
-      double* tiled = row + v * lanes;
-      double* flat = plain + v * stride + i;
-      std::memcpy(back ? tiled : flat, back ? flat : tiled, lanes * sizeof(double));
-    }
-  }
+SOLENOID_WIDEST_VECTORS
+void sum_flow(int lanes, const Stretch stretch, FlowSums& into) {
+  if (lanes == 8) return TileLoops<8>::sum_flow(stretch, into);
+  if (lanes == 4) return TileLoops<4>::sum_flow(stretch, into);
+  if (lanes == 2) return TileLoops<2>::sum_flow(stretch, into);
+  TileLoops<1>::sum_flow(stretch, into);
 }
 
 SOLENOID_WIDEST_VECTORS
-void copy_row(Index lanes, double* row, double* plain, Index count, Index stride, int first,
-              int end, bool back) {
-  if (lanes == 8) return copy_tiles<8>(row, plain, count, stride, first, end, back);
-  if (lanes == 4) return copy_tiles<4>(row, plain, count, stride, first, end, back);
-  if (lanes == 2) return copy_tiles<2>(row, plain, count, stride, first, end, back);
-  copy_tiles<1>(row, plain, count, stride, first, end, back);
+void kick_flow(int lanes, const Stretch stretch, const Kick& kick, double volume, bool isothermal,
+               FixedPoint& work) {
+  if (lanes == 8) return TileLoops<8>::kick_flow(stretch, kick, volume, isothermal, work);
+  if (lanes == 4) return TileLoops<4>::kick_flow(stretch, kick, volume, isothermal, work);
+  if (lanes == 2) return TileLoops<2>::kick_flow(stretch, kick, volume, isothermal, work);
+  TileLoops<1>::kick_flow(stretch, kick, volume, isothermal, work);
 }
 
 class Driving final : public Source {
@@ -168,9 +173,7 @@ class Driving final : public Source {
         forcing_(settings, context.state.block),
         state_(context.state),
         communicator_(context.communicator),
-        energy_(context.ledger["driving_energy"]),
-        flow_((var::energy + 1) * forcing_.stride()),
-        force_(3 * forcing_.stride()) {
+        energy_(context.ledger["driving_energy"]) {
     bounds();
   }
 
@@ -250,7 +253,7 @@ class Driving final : public Source {
                                        rho * f, rho, m * f, 3 * rho * f * f};
     FlowSums flow;
     for (std::size_t s = 0; s < scales.size(); ++s) flow.sums[s] = FixedPoint(scales[s]);
-    visit_rows(var::energy, false, [&](const Stretch& stretch) { sum_flow(stretch, flow); });
+    visit_rows([&](const Stretch& stretch) { sum_flow(state_.block.lanes, stretch, flow); });
     return flow;
   }
 
@@ -258,31 +261,20 @@ class Driving final : public Source {
     const double volume = state_.block.volume(0);
     const double change = 2 * kick.amplitude * forcing_.bound();
     FixedPoint work((bounds()[1] + 1.5 * bounds()[0] * change) * change * volume);
-    visit_rows(state_.gas.isothermal() ? var::energy : var::energy + 1, true,
-               [&](const Stretch& stretch) { kick_flow(stretch, kick, volume, work); });
+    visit_rows([&](const Stretch& stretch) {
+      kick_flow(state_.block.lanes, stretch, kick, volume, state_.gas.isothermal(), work);
+    });
     work.add_to(energy_);
   }
 
-  /// Hands `visit` a copy of each row's first variables, and the force there. If it `changes` them,
-  /// all but the density are copied back.
   template <class Visit>
-  void visit_rows(int variables, bool changes, Visit visit) {
+  void visit_rows(Visit visit) {
     const Index n = state_.block.cells[0];
-    const Index lanes = state_.cells.lanes();
-    const Index stride = forcing_.stride();
-    constexpr Index turn = 16;
     for_each_row(state_.block.interior(), [&](const Index3& at) {
-      double* row = state_.cells.cell(at);
-      // In turns, so that the force is worked out while the next cells come from memory.
-      for (Index i = 0; i < n; i += turn) {
-        const Index count = std::min(turn, n - i);
-        copy_row(lanes, row + i * var::count, &flow_[i], count, stride, 0, variables, false);
-        forcing_.stretch({i, at[1], at[2]}, count, &force_[i]);
-      }
       for (Index i = 0; i < n; i += FixedPoint::most_terms) {
-        visit(Stretch{&flow_[i], &force_[i], stride, std::min(n - i, FixedPoint::most_terms)});
+        visit(Stretch{state_.cells.cell(at), forcing_.row(at[1], at[2]), i,
+                      std::min(n, i + FixedPoint::most_terms)});
       }
-      if (changes) copy_row(lanes, row, flow_.data(), n, stride, var::momentum, variables, true);
     });
   }
 
@@ -291,8 +283,6 @@ class Driving final : public Source {
   State& state_;
   const Communicator& communicator_;
   ExactSum& energy_;
-  std::vector<double> flow_;
-  std::vector<double> force_;
 };
 
 }  // namespace

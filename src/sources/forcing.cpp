@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <string>
 
 #include "physics/errors.hpp"
-#include "sources/row_loops.hpp"
 
 namespace solenoid {
 namespace {
@@ -81,30 +79,6 @@ void add_product(std::array<std::complex<double>, 3>& sum, std::complex<double> 
   for (int c = 0; c < 3; ++c) {
     sum[c] += std::complex(factor.real() * term[c].real() - factor.imag() * term[c].imag(),
                            factor.real() * term[c].imag() + factor.imag() * term[c].real());
-  }
-}
-
-/// The real part of a Fourier series of three components, at `count` points, in fours. The
-/// tables' rows, and the components of the sums, lie `n` apart.
-SOLENOID_WIDEST_VECTORS
-void sum_series(const std::array<std::complex<double>, 3>* amplitudes, Index terms,
-                const double* cosines, const double* sines, Index count, Index n, double* sums) {
-  using Four [[gnu::vector_size(4 * sizeof(double))]] = double;
-  for (Index i = 0; i < count; i += 4) {
-    Four sum[3];
-#pragma GCC unroll 3
-    for (int c = 0; c < 3; ++c) sum[c] = Four{} + amplitudes[0][c].real();
-    for (Index m = 1; m < terms; ++m) {
-      Four cosine, sine;
-      std::memcpy(&cosine, &cosines[m * n + i], sizeof cosine);
-      std::memcpy(&sine, &sines[m * n + i], sizeof sine);
-#pragma GCC unroll 3
-      for (int c = 0; c < 3; ++c) {
-        sum[c] += amplitudes[m][c].real() * cosine - amplitudes[m][c].imag() * sine;
-      }
-    }
-#pragma GCC unroll 3
-    for (int c = 0; c < 3; ++c) std::memcpy(&sums[c * n + i], &sum[c], sizeof sum[c]);
   }
 }
 
@@ -215,10 +189,10 @@ void Forcing::sum_over_last_axes(const std::vector<Amplitude>& amplitudes) {
   }
 }
 
-void Forcing::stretch(const Index3& first, Index count, double* force) const {
+Forcing::Row Forcing::row(Index j, Index k) const {
   const Index terms = most_[0] + 1;
-  sum_series(&rows_[(first[2] * block_.cells[1] + first[1]) * terms], terms, &cosines_[first[0]],
-             &sines_[first[0]], count, stride(), force);
+  return {&rows_[(k * block_.cells[1] + j) * terms], terms, cosines_.data(), sines_.data(),
+          stride()};
 }
 
 }  // namespace solenoid

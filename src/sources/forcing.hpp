@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "grid/grid.hpp"
+#include "sources/row_loops.hpp"
 
 namespace solenoid {
 
@@ -33,15 +34,39 @@ class Forcing {
   /// No component is larger than this anywhere, at the time that was set.
   double bound() const { return bound_; }
 
-  /// A row's length, padded to whole groups of eight.
-  Index stride() const { return (block_.cells[0] + 7) / 8 * 8; }
+  /// The force along a row of the block: the real part of a Fourier series.
+  struct Row {
+    const std::array<std::complex<double>, 3>* amplitudes;
+    Index terms;
+    const double* cosines;  ///< By wave, `stride` apart, then by cell.
+    const double* sines;
+    Index stride;
 
-  /// Writes the three components in some cells along a row, `stride` apart. Works in fours.
-  void stretch(const Index3& first, Index count, double* force) const;
+    /// Finds the three components in the tile that begins with cell i.
+    template <int lanes>
+    [[gnu::always_inline]] void sum(Index i, typename TileVectors<lanes>::Values* force) const {
+      using Values = typename TileVectors<lanes>::Values;
+#pragma GCC unroll 3
+      for (int c = 0; c < 3; ++c) force[c] = Values{} + amplitudes[0][c].real();
+      for (Index m = 1; m < terms; ++m) {
+        const Values cosine = *reinterpret_cast<const Values*>(&cosines[m * stride + i]);
+        const Values sine = *reinterpret_cast<const Values*>(&sines[m * stride + i]);
+#pragma GCC unroll 3
+        for (int c = 0; c < 3; ++c) {
+          force[c] += amplitudes[m][c].real() * cosine - amplitudes[m][c].imag() * sine;
+        }
+      }
+    }
+  };
+
+  Row row(Index j, Index k) const;
 
  private:
   using Complex = std::complex<double>;
   using Amplitude = std::array<Complex, 3>;
+
+  /// A row's length in whole tiles.
+  Index stride() const { return (block_.cells[0] + block_.lanes - 1) & -Index{block_.lanes}; }
 
   Amplitude noise(const Index3& wave, Index node) const;
   void advance_to(Index node);

@@ -91,11 +91,10 @@ Block forced_box(const Index3& cells) {
   return {{Geometry::cartesian, 3, cells, {0, 0, 0}, {1, 1, 1}}, {}, cells};
 }
 
-Vec3 force_at(const Forcing& forcing, const Block& block, const Index3& at) {
-  const Index n = forcing.stride();
-  std::vector<double> row(3 * n);
-  forcing.stretch({0, at[1], at[2]}, block.cells[0], row.data());
-  return {row[at[0]], row[n + at[0]], row[2 * n + at[0]]};
+Vec3 force_at(const Forcing& forcing, const Index3& at) {
+  TileVectors<1>::Values force[3];
+  forcing.row(at[1], at[2]).sum<1>(at[0], force);
+  return {force[0][0], force[1][0], force[2][0]};
 }
 
 TEST(Forcing, IsTheSameAtAnyResolutionOnAnyBlockAndAfterAnyHistory) {
@@ -109,10 +108,9 @@ TEST(Forcing, IsTheSameAtAnyResolutionOnAnyBlockAndAfterAnyHistory) {
   restarted.set_time(3.2501);
   for_each(part.interior(), [&](const Index3& at) {
     const Index3 global{at[0] + 1, at[1] + 2, at[2] + 3};
-    const Vec3 force = force_at(stepped, coarse, global);
-    EXPECT_EQ(force, force_at(restarted, part, at));
-    const Vec3 same =
-        force_at(finer, fine, {3 * global[0] + 1, 3 * global[1] + 1, 3 * global[2] + 1});
+    const Vec3 force = force_at(stepped, global);
+    EXPECT_EQ(force, force_at(restarted, at));
+    const Vec3 same = force_at(finer, {3 * global[0] + 1, 3 * global[1] + 1, 3 * global[2] + 1});
     for (int c = 0; c < 3; ++c) {
       EXPECT_NEAR(force[c], same[c], 1e-13);
       EXPECT_LE(std::abs(force[c]), stepped.bound());
@@ -129,7 +127,7 @@ TEST(Forcing, HasItsCorrelationTimeAndItsSolenoidalShare) {
   Vec3 previous{};
   for (int n = 0; n < samples; ++n) {
     forcing.set_time(2.0 * n);
-    const Vec3 force = force_at(forcing, line, {2, 0, 0});
+    const Vec3 force = force_at(forcing, {2, 0, 0});
     compressive += force[0] * force[0];
     square += dot(force, force);
     lagged += dot(force, previous);
