@@ -48,6 +48,7 @@ void catch_signals() {
   handle_signal(SIGTERM, note_signal, SA_RESTART);
   handle_signal(SIGINT, note_signal, SA_RESTART | SA_RESETHAND);
   handle_signal(SIGXFSZ, SIG_IGN, 0);
+  handle_signal(SIGPIPE, SIG_IGN, 0);
 }
 
 double wall_time_limit(const std::string& text) {

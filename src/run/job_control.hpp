@@ -16,7 +16,7 @@ enum class StopReason { none, wall_time, sigusr1, sigterm, sigint, stop_file, lo
 std::string describe(StopReason reason);
 
 /// Turns SIGUSR1, SIGTERM and a first SIGINT into requests to stop, and a file that outgrows its
-/// limit into an error of the write.
+/// limit into an error of the write. A run goes on if the reader of its log has gone.
 void catch_signals();
 
 /// The seconds in the value of --wall-time; 0 if it is empty. Throws InputError.

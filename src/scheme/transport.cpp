@@ -25,6 +25,14 @@ bool on_rim(const Block& block, Index j, Index k) {
 
 std::pair<Index, Index> row_of(const PrescribedEdge& edge) { return {edge.at[2], edge.at[1]}; }
 
+/// Those of some sorted edges whose `key_of` is the given one.
+template <class Key, class KeyOf>
+std::span<const PrescribedEdge> edges_with(std::span<const PrescribedEdge> edges, Key key,
+                                           KeyOf key_of) {
+  return {std::ranges::lower_bound(edges, key, {}, key_of),
+          std::ranges::upper_bound(edges, key, {}, key_of)};
+}
+
 /// One pass does all the work, since memory is slower than any of it. Going down through the
 /// indices, a tile finds the edges, faces and cells above it already new.
 template <bool isothermal>
@@ -75,10 +83,9 @@ class TransportPass {
 
   HWY_INLINE void do_row(const Index3& last) {
     const Block& block = task_.state.block;
-    const Row row{
-        last[1] < block.cells[1], last[2] < block.cells[2],
-        task_.foresight.compression && !on_rim(block, last[1] + 1, last[2] + 1),
-        std::ranges::equal_range(task_.prescribed, std::pair(last[2], last[1]), {}, row_of)};
+    const Row row{last[1] < block.cells[1], last[2] < block.cells[2],
+                  task_.foresight.compression && !on_rim(block, last[1] + 1, last[2] + 1),
+                  edges_with(task_.prescribed, std::pair(last[2], last[1]), row_of)};
     Place at{last[0] / lanes, task_.emf_parts.cell(last), task_.state.faces.cell(last),
              task_.state.cells.cell(last)};
     const bool plain = row.cells_j && row.cells_k && row.prescribed.empty();
@@ -107,16 +114,18 @@ class TransportPass {
     if (cells_i == 0) return;
     if (cells_k) update_.advance_faces<1>(tile, edge, face);
     if (cells_j) update_.advance_faces<2>(tile, edge, face);
-    if (cells_j && cells_k)
+    if (cells_j && cells_k) {
       update_.finish_cells<isothermal>(tile, first_lanes(cells_i), face, cell);
+    }
     prefetch<var::count, true>(cell - lead * var::count);
-    if (row.compress)
+    if (row.compress) {
       compression_.do_tile<Compression::left_by_update>(cell + cell_row_ + cell_plane_);
+    }
   }
 
   static void prescribe(std::span<const PrescribedEdge> row, Index tile, double* edges) {
     const auto tile_of = [](const PrescribedEdge& edge) { return edge.at[0] / lanes; };
-    for (const PrescribedEdge& edge : std::ranges::equal_range(row, tile, {}, tile_of)) {
+    for (const PrescribedEdge& edge : edges_with(row, tile, tile_of)) {
       edges[(part::centre + edge.component) * lanes + edge.at[0] % lanes] = edge.emf;
     }
   }

@@ -47,8 +47,8 @@ template <class A, class B> concept EitherKept = is_kept<A> || is_kept<B>;
 #define SOLENOID_KEPT_OPERATOR(op)                        \
   template <class A, class B> requires EitherKept<A, B>   \
   HWY_INLINE auto operator op(const A& a, const B& b) { return V(a) op V(b); }
-SOLENOID_KEPT_OPERATOR(+) SOLENOID_KEPT_OPERATOR(-) SOLENOID_KEPT_OPERATOR(*)
-SOLENOID_KEPT_OPERATOR(/) SOLENOID_KEPT_OPERATOR(<) SOLENOID_KEPT_OPERATOR(>)
+SOLENOID_KEPT_OPERATOR(+); SOLENOID_KEPT_OPERATOR(-); SOLENOID_KEPT_OPERATOR(*);
+SOLENOID_KEPT_OPERATOR(/); SOLENOID_KEPT_OPERATOR(<); SOLENOID_KEPT_OPERATOR(>);
 #undef SOLENOID_KEPT_OPERATOR
 // clang-format on
 

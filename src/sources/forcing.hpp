@@ -3,6 +3,7 @@
 
 #include <complex>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <vector>
 
@@ -49,8 +50,9 @@ class Forcing {
 #pragma GCC unroll 3
       for (int c = 0; c < 3; ++c) force[c] = Values{} + amplitudes[0][c].real();
       for (Index m = 1; m < terms; ++m) {
-        const Values cosine = *reinterpret_cast<const Values*>(&cosines[m * stride + i]);
-        const Values sine = *reinterpret_cast<const Values*>(&sines[m * stride + i]);
+        Values cosine, sine;
+        std::memcpy(&cosine, &cosines[m * stride + i], sizeof cosine);
+        std::memcpy(&sine, &sines[m * stride + i], sizeof sine);
 #pragma GCC unroll 3
         for (int c = 0; c < 3; ++c) {
           force[c] += amplitudes[m][c].real() * cosine - amplitudes[m][c].imag() * sine;

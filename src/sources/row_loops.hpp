@@ -14,12 +14,11 @@
 
 namespace solenoid {
 
-/// One variable of a tile, which may lie at any double's address, and its bits.
+/// One variable of a tile, and its bits.
 template <int lanes>
 struct TileVectors {
-  // As aliases, these would lose their attributes in GCC.
-  typedef double Values __attribute__((vector_size(8 * lanes), aligned(8), may_alias));
-  typedef std::uint64_t Bits __attribute__((vector_size(8 * lanes)));
+  using Values [[gnu::vector_size(8 * lanes)]] = double;
+  using Bits [[gnu::vector_size(8 * lanes)]] = std::uint64_t;
 };
 
 }  // namespace solenoid

@@ -211,3 +211,11 @@ def test_slurm_script_requeues_only_an_unfinished_run(tmp_path):
     assert job("grid.cells=[8,8]") == 2
     assert job(f"time.max_steps={step_of(checkpoints(out)[-1]) + 1}") == 0
     assert calls.read_text() == "requeue 7\n"
+
+
+def test_a_run_outlives_the_reader_of_its_log(tmp_path):
+    line = command("run", VORTEX, *SMALL, "time.max_steps=50", f"output.directory={tmp_path}/run")
+    with subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as job:
+        job.stdout.close()
+        assert job.wait(60) == 0
+    assert step_of(checkpoints(tmp_path / "run")[-1]) == 50
