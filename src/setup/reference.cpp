@@ -204,9 +204,8 @@ std::string config_help() {
 std::string config_reference() {
   std::string page =
       "# Config keys\n\n"
-      "Every key of a config, as `solenoid keys --markdown` prints them.\n[config.md](config.md) "
-      "explains "
-      "formulas, overrides and boundaries.\n";
+      "Every key of a config, as `solenoid keys --markdown` prints them.\n"
+      "[config.md](config.md) explains formulas, overrides and boundaries.\n";
   for (const KeyTable& table : key_tables()) {
     page += "\n## " + table.heading + "\n\n" + wrapped(table.introduction, 0);
     if (!table.rows.empty()) page += "\n| Key | Takes | Default | Meaning |\n|---|---|---|---|\n";

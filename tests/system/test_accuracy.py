@@ -1,4 +1,4 @@
-"""The default scheme's errors are those of the tables in docs/verification.md, or at most 5% above."""
+"""The default scheme's errors are those in docs/verification.md, or at most 5% above."""
 import numpy as np
 import pytest
 
