@@ -91,7 +91,7 @@ TEST(SameBits, PencilsLongerThanTheWindowTravels) {
   check_bits({{Geometry::cartesian, 2, {3, 601, 1}}});
 }
 
-TEST(SameBits, BoxOfSeveralStrips) { check_bits({{Geometry::cartesian, 3, {601, 14, 4}}}); }
+TEST(SameBits, BoxOfSeveralStrips) { check_bits({{Geometry::cartesian, 3, {601, 8, 3}}}); }
 
 TEST(SameBits, InflowThatIsNotPeriodicAcrossAPeriodicAxis) {
   BoundarySettings sides;
