@@ -23,6 +23,16 @@ std::vector<Variables> runs_of(Array& array, std::span<const Quantity> quantitie
   return runs;
 }
 
+/// The parts of the EMF that are averaged along an axis.
+std::array<Quantity, 4> parts_averaged_along(int axis) {
+  const int a = axis == 0 ? 1 : 0;
+  const int b = axis == 2 ? 1 : 2;
+  return {{{part::centre + a, Kind::emf, a},
+           {part::centre + b, Kind::emf, b},
+           {part::upwind(a, b), Kind::emf, b, on_face(a)},
+           {part::upwind(b, a), Kind::emf, a, on_face(b)}}};
+}
+
 }  // namespace
 
 Ghosts::Ghosts(const Topology& topology, BoundarySettings settings, State& state)
@@ -118,7 +128,8 @@ void Ghosts::fill_flow(double time, double dt) {
   const Block& block = state_.block;
   for (int d = 0; d < 3; ++d) {
     if (!block.grid.active(d)) continue;
-    halo_->start(spare_slot + 1 + d, {{&state_.cells, var::density, 4}},
+    halo_->start(spare_slot + 1 + d,
+                 {{&state_.cells, var::density, 1}, {&state_.cells, var::momentum + d, 1}},
                  {d, 1, 1, block.interior()});
   }
   for (int d = 0; d < 3; ++d) {
@@ -133,49 +144,46 @@ bool Ghosts::allows_slabs() const {
   });
 }
 
-void Ghosts::start_sweep(int axis, std::span<const Box> slabs) {
-  std::vector<Variables> variables{{&state_.cells, 0, var::compression + 1}};
-  if (const int count = state_.tracers.variables(); count > 0) {
-    variables.push_back({&state_.tracers, 0, count});
-  }
-  int slot = spare_slot;
-  for (const Box& slab : slabs) {
-    halo_->start(++slot, variables, {axis, ghost_layers, ghost_layers, slab});
-  }
-}
-
-void Ghosts::finish_sweep(int axis, std::span<const Box> slabs, int slab, double time, double dt) {
-  halo_->finish(spare_slot + 1 + slab);
-  fill_state_sides(axis, ghost_layers, slabs[slab], {time, dt});
-}
-
-void Ghosts::fill_emf_parts(Array& parts, double time) {
+/// A slab with the block's last nodes, if it reaches them, and with the ghosts that are filled.
+Box Ghosts::beside(const Box& slab, std::span<const int> filled) const {
   const Block& block = state_.block;
-  Box across = block.points(at_corner);
+  Box box = slab;
   for (int d = 0; d < 3; ++d) {
-    if (!block.grid.active(d)) continue;
-    const int a = d == 0 ? 1 : 0;
-    const int b = d == 2 ? 1 : 2;
-    const std::array<Quantity, 4> averaged{{{part::centre + a, Kind::emf, a},
-                                            {part::centre + b, Kind::emf, b},
-                                            {part::upwind(a, b), Kind::emf, b, on_face(a)},
-                                            {part::upwind(b, a), Kind::emf, a, on_face(b)}}};
-    halo_->exchange(spare_slot, runs_of(parts, averaged), {d, 1, 1, across});
-    for (int side = 0; side < 2; ++side) {
-      if (physical(d, side) == nullptr) continue;
-      fill_side(parts, averaged, d, side, 1, across);
-      InflowSide* inflow = inflow_[d][side].get();
-      if (inflow == nullptr) continue;
-      inflow->update(time);
-      const Index layer = side == 0 ? -1 : block.cells[d];
-      for_each(across.with(d, layer, layer + 1), [&](const Index3& at) {
-        if (!inflow->holds(at)) return;
-        const Vec3 emf = ideal_emf(inflow->ghost(at));
-        for (const int e : {a, b}) parts(part::centre + e, at) = emf[e];
-      });
-    }
-    across.begin[d] = -1;
+    if (block.grid.active(d) && slab.end[d] == block.cells[d]) ++box.end[d];
   }
+  for (const int d : filled) box.begin[d] = -1;
+  return box;
+}
+
+void Ghosts::start_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled) {
+  halo_->start(slot_of(pencils), runs_of(parts, parts_averaged_along(pencils.axis)),
+               {pencils.axis, 1, 1, beside(pencils.slab, filled)});
+}
+
+void Ghosts::finish_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled,
+                              double time) {
+  halo_->finish(slot_of(pencils));
+  const int axis = pencils.axis;
+  const Box across = beside(pencils.slab, filled);
+  for (int side = 0; side < 2; ++side) {
+    if (physical(axis, side) == nullptr) continue;
+    fill_side(parts, parts_averaged_along(axis), axis, side, 1, across);
+    InflowSide* inflow = inflow_[axis][side].get();
+    if (inflow == nullptr) continue;
+    inflow->update(time);
+    const Index layer = side == 0 ? -1 : state_.block.cells[axis];
+    for_each(across.with(axis, layer, layer + 1), [&](const Index3& at) {
+      if (!inflow->holds(at)) return;
+      const Vec3 emf = ideal_emf(inflow->ghost(at));
+      for (const int e : {(axis + 1) % 3, (axis + 2) % 3}) parts(part::centre + e, at) = emf[e];
+    });
+  }
+}
+
+bool Ghosts::emf_needs_order() const {
+  return std::ranges::any_of(settings_.sides, [](const std::array<Boundary, 2>& pair) {
+    return pair[0].inflow || pair[1].inflow;
+  });
 }
 
 }  // namespace solenoid

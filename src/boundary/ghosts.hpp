@@ -38,6 +38,10 @@ class Ghosts {
   ~Ghosts();
 
   const BoundarySettings& settings() const { return settings_; }
+  const Topology& topology() const { return topology_; }
+
+  /// Channels with this tag and above do not disturb the exchanges here.
+  static constexpr int first_free_tag = 7;
 
   /// The boundary beyond a side of the block, or null if that side faces a block or is inactive.
   const Boundary* physical(int axis, int side) const;
@@ -65,28 +69,49 @@ class Ghosts {
   /// The largest signal speed over cell width in the inflow of this block; 0 if it has none.
   double inflow_rate(double time);
 
-  /// Fills one layer of density and momentum on all sides, without corners.
+  /// Fills one layer of density and normal momentum on all sides, without corners.
   void fill_flow(double time, double dt);
 
-  /// Whether a sweep's pencils may get their ghosts slab by slab, which an oblique side forbids.
+  /// Whether ghosts along an axis come in messages.
+  bool is_cut(int axis) const { return topology_.ranks()[axis] > 1; }
+
+  /// Whether ghosts may be filled slab by slab, which an oblique side forbids.
   bool allows_slabs() const;
 
-  /// Starts to send all that a sweep along `axis` reads beyond the ends of some slabs of pencils.
-  void start_sweep(int axis, std::span<const Box> slabs);
+  /// Fills all that a sweep along `axis` reads of a slab's ghosts beyond physical sides.
+  void fill_sides(int axis, const Box& slab, double time, double dt) {
+    fill_state_sides(axis, ghost_layers, slab, {time, dt});
+  }
 
-  /// Completes the ghosts of one of those slabs.
-  void finish_sweep(int axis, std::span<const Box> slabs, int slab, double time, double dt);
+  /// The pencils along an axis in a slab of the block. Two slabs may be under way along each axis,
+  /// if their turns follow each other.
+  struct Pencils {
+    int axis;
+    Box slab;
+    int turn;
+  };
 
-  /// Fills one layer of ghosts of the EMF's parts (namespace part). All blocks that share an edge
-  /// then hold the same parts around it, and so find the same bits on it.
-  void fill_emf_parts(Array& parts, double time);
+  /// Starts to fill one layer of ghosts of the EMF's parts (namespace part), also beside the ghosts
+  /// along the axes that are `filled`. After all axes, the blocks that share an edge hold the same
+  /// parts around it, and so find the same bits on it.
+  void start_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled);
+  void finish_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled,
+                        double time);
 
-  /// The EMF on the edges of this block's inflow faces. Of two for one edge, the later holds.
-  std::vector<PrescribedEdge> prescribed_edges(double time) const;
+  /// Whether the order of those axes matters, as it may where inflow meets another side.
+  bool emf_needs_order() const;
+
+  /// The EMF on the edges of this block's inflow faces, in the middle of a step. Of two for one
+  /// edge, the later holds.
+  std::vector<PrescribedEdge> prescribed_edges(double time, double dt);
 
  private:
   /// The halo's slot for exchanges that end at once. Those above it are for the others.
   static constexpr int spare_slot = 0;
+
+  static int slot_of(const Pencils& pencils) {
+    return spare_slot + 1 + 2 * pencils.axis + pencils.turn % 2;
+  }
 
   struct Moment {
     double time;
@@ -98,6 +123,7 @@ class Ghosts {
   void continue_front(Array& array, std::span<const Quantity> quantities, int axis, int side,
                       Index width, const Box& across);
   void fill_state_sides(int axis, Index width, const Box& across, Moment moment);
+  Box beside(const Box& slab, std::span<const int> filled) const;
   bool on_conducting_side(int axis, Index node) const;
 
   const Topology& topology_;

@@ -133,13 +133,14 @@ bool Ghosts::on_conducting_side(int axis, Index node) const {
 
 // Only edges that bound a face of the side are prescribed: they decide the field through it. The
 // others carry a field along an inactive axis, which enters with the gas, by the upwind flux.
-std::vector<PrescribedEdge> Ghosts::prescribed_edges(double time) const {
+std::vector<PrescribedEdge> Ghosts::prescribed_edges(double time, double dt) {
   std::vector<PrescribedEdge> edges;
   const Block& block = state_.block;
   for (int axis = 0; axis < 3; ++axis) {
     for (int side = 0; side < 2; ++side) {
-      const InflowSide* inflow = inflow_[axis][side].get();
+      InflowSide* inflow = inflow_[axis][side].get();
       if (inflow == nullptr) continue;
+      inflow->update(time);
       const Index node = side * block.cells[axis];
       for (const int e : {(axis + 1) % 3, (axis + 2) % 3}) {
         const int other = 3 - axis - e;
@@ -151,7 +152,8 @@ std::vector<PrescribedEdge> Ghosts::prescribed_edges(double time) const {
           const bool wraps = settings_.periodic()[other] &&
                              block.offset[other] + at[other] == block.grid.cells[other];
           const Index3 place = shifted(at, other, wraps ? -block.grid.cells[other] : 0);
-          edges.push_back({at, e, inflow->emf(block.position(place, on_edge(e)), time)[e]});
+          const Vec3 emf = inflow->emf(block.position(place, on_edge(e)), time + 0.5 * dt);
+          edges.push_back({at, e, emf[e]});
         });
       }
     }

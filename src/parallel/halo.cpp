@@ -1,11 +1,8 @@
 #include "parallel/halo.hpp"
 
-#include <mpi.h>
-
 #include <algorithm>
-#include <limits>
 
-#include "physics/errors.hpp"
+#include "parallel/channel.hpp"
 
 namespace solenoid {
 namespace {
@@ -28,8 +25,7 @@ struct RowPattern {
         starts.push_back(array.distance({i, 0, 0}) + v * lanes);
       }
     }
-    // Rows lie too far apart for the processor to foresee, so their ends are asked for early.
-    for (const Index start : starts) foreseen.push_back((start & -8) + 8 * array.stride(1));
+    for (const Index start : starts) foreseen.push_back(start & -8);
     std::ranges::sort(foreseen);
     foreseen.erase(std::unique(foreseen.begin(), foreseen.end()), foreseen.end());
   }
@@ -42,20 +38,33 @@ struct RowPattern {
 
   std::vector<Index> starts;
   Index length = 1;
-  std::vector<Index> foreseen;
+  std::vector<Index> foreseen;  ///< The cache lines of single values.
 };
 
+/// Calls `visit(row, later row)`. Rows lie too far apart for the processor to foresee.
 template <class Visit>
 void visit_rows(Array& array, const Box& box, Visit&& visit) {
-  for_each(box.with(0, 0, 1), [&](const Index3& at) { visit(array.cell(at)); });
+  Index3 ahead{0, box.begin[1], box.begin[2]};
+  const auto move_on = [&] {
+    if (ahead[1] + 1 < box.end[1]) {
+      ++ahead[1];
+    } else if (ahead[2] + 1 < box.end[2]) {
+      ahead = {0, box.begin[1], ahead[2] + 1};
+    }
+  };
+  for (int lead = 0; lead < 8; ++lead) move_on();
+  for_each(box.with(0, 0, 1), [&](const Index3& at) {
+    visit(array.cell(at), array.cell(ahead));
+    move_on();
+  });
 }
 
 /// Copies the values of some layers to a message, or from one. Returns the end of what it has used.
 template <bool to_message>
 double* copy_message(const Variables& variables, int axis, const Box& box, double* message) {
   const RowPattern pattern(variables, axis, box);
-  visit_rows(*variables.array, box, [&](double* row) {
-    pattern.look_ahead(row);
+  visit_rows(*variables.array, box, [&](double* row, const double* later) {
+    pattern.look_ahead(later);
     if (pattern.length == 1) {
       for (const Index start : pattern.starts) {
         (to_message ? *message : row[start]) = to_message ? row[start] : *message;
@@ -79,7 +88,7 @@ void wrap_round(const Variables& variables, int axis, const std::array<Box, 2>& 
     for (int side = 0; side < 2; ++side) {
       const RowPattern pattern(variables, axis, ghosts[side]);
       const Index apart = (side == 0 ? n : -n) * array.stride(axis);
-      visit_rows(array, ghosts[side], [&](double* row) {
+      visit_rows(array, ghosts[side], [&](double* row, const double* /*later*/) {
         for (const Index start : pattern.starts) {
           std::copy_n(row + start + apart, pattern.length, row + start);
         }
@@ -91,10 +100,10 @@ void wrap_round(const Variables& variables, int axis, const std::array<Box, 2>& 
   const std::array<RowPattern, 2> from{
       {{variables, 0, ghosts[0].with(0, ghosts[0].begin[0] + n, n)},
        {variables, 0, ghosts[1].with(0, 0, ghosts[1].end[0] - n)}}};
-  visit_rows(array, ghosts[0], [&](double* row) {
+  visit_rows(array, ghosts[0], [&](double* row, const double* later) {
     for (int side = 0; side < 2; ++side) {
-      to[side].look_ahead(row);
-      from[side].look_ahead(row);
+      to[side].look_ahead(later);
+      from[side].look_ahead(later);
       const Index* source = from[side].starts.data();
       for (const Index start : to[side].starts) row[start] = row[*source++];
     }
@@ -106,19 +115,18 @@ Index values_in(const std::vector<Variables>& all, int axis, const Box& box) {
   for (const Variables& variables : all) {
     total += RowPattern(variables, axis, box).values() * box.extent(1) * box.extent(2);
   }
-  if (total > std::numeric_limits<int>::max()) throw RunError("a ghost layer exceeds 16 GiB");
   return total;
 }
 
 }  // namespace
 
 struct Halo::Exchange {
+  explicit Exchange(const Topology& topology) : channel(topology) {}
+
+  Channel channel;
   std::vector<Variables> variables;
   int axis = 0;
   std::array<Box, 2> ghosts;  // By side.
-  std::array<std::vector<double>, 2> incoming;
-  std::array<std::vector<double>, 2> outgoing;
-  std::vector<MPI_Request> requests;
 };
 
 Halo::Halo(const Topology& topology, const Block& block)
@@ -127,7 +135,7 @@ Halo::Halo(const Topology& topology, const Block& block)
 Halo::~Halo() = default;
 
 void Halo::start(int slot, std::vector<Variables> variables, const Layers& layers) {
-  while (static_cast<int>(slots_.size()) <= slot) slots_.push_back(std::make_unique<Exchange>());
+  while (std::ssize(slots_) <= slot) slots_.push_back(std::make_unique<Exchange>(topology_));
   Exchange& exchange = *slots_[slot];
   const int axis = layers.axis;
   const Index n = cells_[axis];
@@ -135,48 +143,27 @@ void Halo::start(int slot, std::vector<Variables> variables, const Layers& layer
   exchange.axis = axis;
   exchange.ghosts = {layers.across.with(axis, -layers.below, 0),
                      layers.across.with(axis, n, n + layers.above)};
-  exchange.requests.clear();
   if (topology_.ranks()[axis] == 1) return;
 
-  MPI_Comm communicator = MPI_Comm_f2c(topology_.communicator().handle());
-  // A message's tag tells which side of the receiver it fills.
   const std::array<Box, 2> sources{layers.across.with(axis, n - layers.below, n),
                                    layers.across.with(axis, 0, layers.above)};
+  exchange.channel.open(axis, slot,
+                        {values_in(exchange.variables, axis, sources[0]),
+                         values_in(exchange.variables, axis, sources[1])});
   for (int side = 0; side < 2; ++side) {
-    const int from = topology_.neighbour(axis, side);
-    const Index count = values_in(exchange.variables, axis, sources[side]);
-    if (from == Topology::no_neighbour || count == 0) continue;
-    std::vector<double>& buffer = exchange.incoming[side];
-    if (static_cast<Index>(buffer.size()) < count) buffer.resize(count);
-    check_mpi(MPI_Irecv(buffer.data(), static_cast<int>(count), MPI_DOUBLE, from, 2 * slot + side,
-                        communicator, &exchange.requests.emplace_back()),
-              "MPI_Irecv");
-  }
-  for (int side = 0; side < 2; ++side) {
-    const int to = topology_.neighbour(axis, 1 - side);
-    const Index count = values_in(exchange.variables, axis, sources[side]);
-    if (to == Topology::no_neighbour || count == 0) continue;
-    std::vector<double>& buffer = exchange.outgoing[side];
-    if (static_cast<Index>(buffer.size()) < count) buffer.resize(count);
-    double* next = buffer.data();
+    double* next = exchange.channel.outgoing(side);
+    if (next == nullptr) continue;
     for (const Variables& some : exchange.variables) {
       next = copy_message<true>(some, axis, sources[side], next);
     }
-    check_mpi(MPI_Isend(buffer.data(), static_cast<int>(count), MPI_DOUBLE, to, 2 * slot + side,
-                        communicator, &exchange.requests.emplace_back()),
-              "MPI_Isend");
   }
+  exchange.channel.send();
 }
 
 void Halo::finish(int slot) {
   Exchange& exchange = *slots_[slot];
   const int axis = exchange.axis;
-  if (!exchange.requests.empty()) {
-    std::array<MPI_Status, 4> statuses{};
-    check_mpi(MPI_Waitall(static_cast<int>(exchange.requests.size()), exchange.requests.data(),
-                          statuses.data()),
-              "MPI_Waitall");
-  }
+  exchange.channel.wait();
   if (topology_.ranks()[axis] == 1) {
     if (topology_.neighbour(axis, 0) == Topology::no_neighbour) return;
     for (const Variables& some : exchange.variables) {
@@ -186,7 +173,7 @@ void Halo::finish(int slot) {
   }
   for (int side = 0; side < 2; ++side) {
     if (topology_.neighbour(axis, side) == Topology::no_neighbour) continue;
-    double* next = exchange.incoming[side].data();
+    double* next = exchange.channel.incoming(side);
     for (const Variables& some : exchange.variables) {
       next = copy_message<false>(some, axis, exchange.ghosts[side], next);
     }

@@ -25,7 +25,8 @@ struct Layers {
 };
 
 /// Several exchanges may be under way at once, each in a slot of its own. Neighbours must start
-/// the same exchanges in the same slots. A side with no neighbour is left alone.
+/// the same exchanges in the same slots, which are the tags of their channels. A side with no
+/// neighbour is left alone.
 class Halo {
  public:
   Halo(const Topology& topology, const Block& block);

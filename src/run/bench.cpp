@@ -112,9 +112,9 @@ BenchResult time_steps(Solver& solver, int steps) {
     reducing += end - stepped;
     return end - start;
   };
-  step();
+  // Whole cycles of the six sweep orders, of which the first allocates the messages' memory.
+  for (int n = 1; n < 6; ++n) step();
   const double warm = communicator.max(step());
-  // Whole cycles of the six sweep orders.
   if (steps == 0) steps = 6 * static_cast<int>(std::clamp(0.5 / warm, 1.0, 500.0));
 
   const Timers before = solver.timers();

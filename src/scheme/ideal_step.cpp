@@ -1,62 +1,6 @@
 #include "scheme/ideal_step.hpp"
 
 namespace solenoid {
-namespace {
-
-/// Cuts the pencils along an axis into slabs, each with its own messages, so that the later ones
-/// travel while the first is swept.
-std::vector<Box> slabs_of_pencils(const Block& block, int axis, Index wanted) {
-  int across = 2;
-  while (across > 0 && (across == axis || !block.grid.active(across))) --across;
-  if (across == axis) return {block.interior()};
-  const Index n = block.cells[across];
-  // Slabs of whole tiles, or of whole bundles of rows, leave no lanes idle.
-  const Index grain = across == 2 ? 1 : block.lanes;
-  const Index thickness = ((n + wanted - 1) / wanted + grain - 1) / grain * grain;
-  std::vector<Box> slabs;
-  for (Index from = 0; from < n; from += thickness) {
-    slabs.push_back(block.interior().with(across, from, std::min(n, from + thickness)));
-  }
-  return slabs;
-}
-
-/// Area times lever arm, for a face at radius r. Near the axis the flux of momentum along phi grows
-/// as r^2, which the mean over two cells overstates. The second factor, which tends to 1, takes
-/// that excess out for solid rotation.
-double torque_weight(double r, double dr) {
-  return r * r * std::max(0.0, r * r - 0.5 * dr * dr) / (r * r + 0.25 * dr * dr);
-}
-
-Ring measure_ring(const Block& block, Index i) {
-  const double r = block.centre(0, i);
-  const double dr = block.grid.spacing(0);
-  return {block.face_weight(i, 0), block.face_weight(i, 1),
-          torque_weight(block.node(0, i), dr) / (r * r),
-          torque_weight(block.node(0, i + 1), dr) / (r * r), 1 / r};
-}
-
-/// Beyond a mirror a ghost has the opposite curvature of its image. The half step of the geometric
-/// terms then keeps it an exact image, and nothing crosses the wall.
-std::vector<Ring> measure_rings(const Block& block, const BoundarySettings& boundaries) {
-  const Index n = block.grid.cells[0];
-  std::vector<Ring> rings;
-  for (Index i = -ghost_layers; i < block.cells[0] + ghost_layers; ++i) {
-    const Index global = block.offset[0] + i;
-    const int side = global < 0 ? 0 : 1;
-    const bool beyond = global < 0 || global >= n;
-    if (beyond && is_mirror(boundaries.sides[0][side].kind)) {
-      const Ring image = measure_ring(block, 2 * n * side - 1 - global - block.offset[0]);
-      rings.push_back(
-          {image.outer, image.inner, image.outer_torque, image.inner_torque, -image.curvature});
-    } else {
-      // An open side may lie so near the axis that its ghosts reach across it.
-      rings.push_back(measure_ring(block, block.node(0, i) < 0 ? -block.offset[0] : i));
-    }
-  }
-  return rings;
-}
-
-}  // namespace
 
 std::array<int, 3> sweep_order(Index step, const Grid& grid) {
   std::array<int, 3> order = step % 2 == 0 ? std::array{0, 1, 2} : std::array{2, 1, 0};
@@ -67,18 +11,22 @@ std::array<int, 3> sweep_order(Index step, const Grid& grid) {
 }
 
 IdealStep::IdealStep(State& state, Ghosts& ghosts, const Ranks& ranks, const SchemeSettings& scheme,
-                     Ledger& ledger, Timers& timers)
+                     Ledger& ledger, Timers& timers, std::optional<Index> thickness)
     : state_(state),
       ghosts_(ghosts),
       scheme_(scheme),
       tally_{ledger["fallbacks"], ledger["floors"], ledger["floor_mass"], ledger["floor_energy"],
              ledger["low_beta_energy"]},
       timers_(timers),
-      emf_parts_(state.block, part::count) {
+      emf_parts_(state.block, part::count),
+      ends_(state, ghosts),
+      measures_(state.block),
+      whole_(whole_block(state.block)) {
   const Block& block = state.block;
   if (block.grid.cylindrical()) rings_ = measure_rings(block, ghosts.settings());
   for (int d = 0; d < 3; ++d) {
-    slabs_[d] = slabs_of_pencils(block, d, ghosts.allows_slabs() && ranks[d] > 1 ? 4 : 1);
+    const Index layers = thickness.value_or(slab_thickness(block.grid, ranks, d));
+    slabs_[d] = ghosts.allows_slabs() ? cut_slabs(block, d, layers) : whole_;
   }
 }
 
@@ -89,16 +37,13 @@ double IdealStep::advance(double dt, Foresight foresight) {
     timers_.time(Phase::ghosts, [&] { ghosts_.fill_flow(state_.time, dt); });
     timers_.time(Phase::compression, [&] { find_compression(state_, has_inner_compression_); });
   }
-  sweep_all(dt);
+  const std::vector<Sweep> sweeps = plan_sweeps(dt);
+  lead_in(sweeps);
   has_inner_compression_ = foresight.compression;
-  Transport task{state_, emf_parts_, {}, scheme_, tally_, dt, foresight};
-  timers_.time(Phase::emf, [&] {
-    ghosts_.fill_emf_parts(emf_parts_, state_.time);
-    task.prescribed = ghosts_.prescribed_edges(state_.time + 0.5 * dt);
-  });
-  double new_rate = 0;
-  timers_.time(Phase::update, [&] { new_rate = transport_field(std::move(task)); });
-  return new_rate;
+  std::vector<PrescribedEdge> prescribed;
+  timers_.time(Phase::emf, [&] { prescribed = sorted(ghosts_.prescribed_edges(state_.time, dt)); });
+  return conclude(sweeps.back(), {state_, emf_parts_, std::move(prescribed), measures_, scheme_,
+                                  tally_, dt, foresight});
 }
 
 double IdealStep::adopt_state() {
@@ -106,10 +51,10 @@ double IdealStep::adopt_state() {
   return signal_rate(state_, scheme_);
 }
 
-void IdealStep::sweep_all(double dt) {
+std::vector<Sweep> IdealStep::plan_sweeps(double dt) {
   const Grid& grid = state_.block.grid;
   std::array<bool, 3> still_to_sweep{true, true, true};
-  bool first = true;
+  std::vector<Sweep> sweeps;
   for (const int axis : sweep_order(state_.step, grid)) {
     still_to_sweep[axis] = false;
     if (!grid.active(axis)) continue;
@@ -119,28 +64,108 @@ void IdealStep::sweep_all(double dt) {
              !boundary->inflow;
     };
     const Ring* rings = axis == 0 && grid.cylindrical() ? &rings_[ghost_layers] : nullptr;
-    sweep_along({state_,
-                 emf_parts_,
-                 scheme_,
-                 tally_,
-                 axis,
-                 dt,
-                 first,
-                 still_to_sweep,
-                 {sealed(0), sealed(1)},
-                 rings});
-    first = false;
+    const std::array ends{sealed(0), sealed(1)};
+    sweeps.push_back({state_, emf_parts_, scheme_, tally_, axis, dt, sweeps.empty(), still_to_sweep,
+                      ends, rings});
+  }
+  return sweeps;
+}
+
+std::vector<int> IdealStep::emf_order(int last_axis) const {
+  std::vector<int> axes;
+  for (int d = 0; d < 3; ++d) {
+    if (state_.block.grid.active(d)) axes.push_back(d);
+  }
+  if (last_axis == 2 && axes.size() == 3 && !ghosts_.emf_needs_order()) std::swap(axes[1], axes[2]);
+  return axes;
+}
+
+// The sweep needs whole pencils, and the update whole rows.
+const std::vector<Slab>& IdealStep::final_slabs(int last_axis) const {
+  const int across = emf_order(last_axis).back();
+  return across != 0 && across != last_axis ? slabs_[across] : whole_;
+}
+
+// All sweeps but the last, in slabs across the last one's axis. Its ghosts set out as soon as the
+// slabs on the rim are done.
+void IdealStep::lead_in(std::span<const Sweep> sweeps) {
+  const int last = sweeps.back().axis;
+  std::vector<Stage> stages;
+  for (const Sweep& task : sweeps.first(sweeps.size() - 1)) {
+    stages.push_back({[&](const Slab& slab) { send_ends(task.axis, slab); }});
+    stages.push_back(
+        {[&](const Slab& slab) { sweep_slab(task, slab); }, ghosts_.is_cut(task.axis)});
+  }
+  if (ghosts_.is_cut(last)) {
+    stages.push_back({[&](const Slab& slab) {
+      if (slab.completes_rim) {
+        for (const Slab& each : final_slabs(last)) send_ends(last, each);
+      } else if (slab.after_rim) {
+        timers_.time(Phase::ghosts, [&] { ends_.nudge(last); });
+      }
+    }});
+  }
+  work_through(sweeps.size() > 1 ? slabs_[last] : whole_, stages);
+}
+
+// The last sweep, the ghosts of the EMF and the field update, which follows the slabs down.
+double IdealStep::conclude(const Sweep& last, const Transport& transport) {
+  const std::vector<int> axes = emf_order(last.axis);
+  const std::vector<Slab>& slabs = final_slabs(last.axis);
+  const int across = axes.back();
+  double rate = 0;
+  Box waiting = state_.block.points(at_corner);
+  const auto update_down_to = [&](Index node) {
+    timers_.time(Phase::update, [&] {
+      rate = transport_field(transport, waiting.with(across, node, waiting.end[across]), rate);
+    });
+    waiting.end[across] = node;
+  };
+
+  std::vector<Stage> stages;
+  if (!ghosts_.is_cut(last.axis)) {
+    stages.push_back({[&](const Slab& slab) { send_ends(last.axis, slab); }});
+  }
+  stages.push_back({[&](const Slab& slab) { sweep_slab(last, slab); }});
+  add_emf_stages(axes, stages);
+  stages.push_back({[&](const Slab& slab) {
+    const bool is_last = &slab == &slabs.back();
+    if (slab.after_rim) update_down_to(is_last ? 0 : slab.cells.begin[across] + 1);
+  }});
+  work_through(slabs, stages);
+  return rate;
+}
+
+// The ghosts across the slabs come last, and all at once.
+void IdealStep::add_emf_stages(std::span<const int> axes, std::vector<Stage>& stages) {
+  for (std::size_t n = 0; n < axes.size(); ++n) {
+    for (const bool finishes : {false, true}) {
+      const auto work = [=, this](const Slab& slab) {
+        const bool across = n + 1 == axes.size();
+        if (across && !slab.completes_rim) return;
+        const Slab& part = across ? whole_.front() : slab;
+        const Ghosts::Pencils pencils{axes[n], part.cells, part.turn};
+        timers_.time(Phase::emf, [&] {
+          if (finishes) {
+            ghosts_.finish_emf_parts(emf_parts_, pencils, axes.first(n), state_.time);
+          } else {
+            ghosts_.start_emf_parts(emf_parts_, pencils, axes.first(n));
+          }
+        });
+      };
+      stages.push_back({work, finishes && ghosts_.is_cut(axes[n])});
+    }
   }
 }
 
-void IdealStep::sweep_along(const Sweep& task) {
-  const std::vector<Box>& slabs = slabs_[task.axis];
-  timers_.time(Phase::ghosts, [&] { ghosts_.start_sweep(task.axis, slabs); });
-  for (int slab = 0; slab < static_cast<int>(slabs.size()); ++slab) {
-    timers_.time(Phase::ghosts,
-                 [&] { ghosts_.finish_sweep(task.axis, slabs, slab, state_.time, task.dt); });
-    timers_.time(static_cast<Phase>(task.axis), [&] { sweep(task, slabs[slab]); });
-  }
+void IdealStep::send_ends(int axis, const Slab& slab) {
+  timers_.time(Phase::ghosts, [&] { ends_.send(axis, slab.cells); });
+}
+
+void IdealStep::sweep_slab(const Sweep& task, const Slab& slab) {
+  Ends ends{};
+  timers_.time(Phase::ghosts, [&] { ends = ends_.receive(task.axis, slab.cells, task.dt); });
+  timers_.time(static_cast<Phase>(task.axis), [&] { sweep(task, slab.cells, ends); });
 }
 
 }  // namespace solenoid

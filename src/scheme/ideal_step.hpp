@@ -1,9 +1,12 @@
 // One time step of ideal MHD.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "boundary/ghosts.hpp"
+#include "scheme/pencil_ends.hpp"
+#include "scheme/slabs.hpp"
 #include "scheme/sweep.hpp"
 #include "scheme/timers.hpp"
 #include "scheme/transport.hpp"
@@ -16,8 +19,9 @@ std::array<int, 3> sweep_order(Index step, const Grid& grid);
 
 class IdealStep {
  public:
+  /// `thickness` overrides that of the slabs, which has no bearing on the result.
   IdealStep(State& state, Ghosts& ghosts, const Ranks& ranks, const SchemeSettings& scheme,
-            Ledger& ledger, Timers& timers);
+            Ledger& ledger, Timers& timers, std::optional<Index> thickness = {});
 
   /// The memory that the step takes beside the state.
   static std::size_t bytes(const Block& block) { return Array::bytes(block, part::count); }
@@ -34,8 +38,16 @@ class IdealStep {
   Array& emf_parts() { return emf_parts_; }
 
  private:
-  void sweep_all(double dt);
-  void sweep_along(const Sweep& task);
+  std::vector<Sweep> plan_sweeps(double dt);
+  void lead_in(std::span<const Sweep> sweeps);
+  double conclude(const Sweep& last, const Transport& transport);
+  void add_emf_stages(std::span<const int> axes, std::vector<Stage>& stages);
+  void send_ends(int axis, const Slab& slab);
+  void sweep_slab(const Sweep& task, const Slab& slab);
+
+  /// The active axes, in the order in which the EMF gets its ghosts after the last sweep.
+  std::vector<int> emf_order(int last_axis) const;
+  const std::vector<Slab>& final_slabs(int last_axis) const;
 
   State& state_;
   Ghosts& ghosts_;
@@ -44,7 +56,10 @@ class IdealStep {
   Timers& timers_;
   Array emf_parts_;
   std::vector<Ring> rings_;
-  std::array<std::vector<Box>, 3> slabs_;
+  PencilEnds ends_;
+  RowMeasures measures_;
+  std::vector<Slab> whole_;
+  std::array<std::vector<Slab>, 3> slabs_;  // By the axis that they lie across.
   bool has_inner_compression_ = false;
 };
 

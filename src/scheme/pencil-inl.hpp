@@ -22,15 +22,16 @@ namespace solenoid::HWY_NAMESPACE {
 template <class M, class Bundle, bool radial>
 class PencilSweep {
  public:
-  PencilSweep(const Sweep& task, const Box& slab)
+  PencilSweep(const Sweep& task, const Box& slab, const Ends& ends)
       : gas_(task.state.gas, task.scheme),
         c_(task),
         still_{zero(), all(task.still_to_sweep[(task.axis + 1) % 3] ? 1 : 0),
                all(task.still_to_sweep[(task.axis + 2) % 3] ? 1 : 0)},
         emf_scale_{all(0.5) * c_.upwind_scale, all(-0.5) * c_.upwind_scale},
-        bundle_(task, slab),
+        bundle_(task, slab, ends),
         tracers_(task),
         task_(task),
+        bundles_(bundles_in(task.state.block, task.axis, slab)),
         length_(task.state.block.cells[task.axis]),
         sealed_{task.sealed[0] ? 0 : no_face, task.sealed[1] ? length_ : no_face},
         whole_flux_{M::ryu98 && !task.state.block.grid.active((task.axis + 1) % 3),
@@ -38,7 +39,7 @@ class PencilSweep {
         first_of_step_(task.first_of_step) {}
 
   void run() {
-    for (Index bundle = 0; bundle < bundle_.bundles(); ++bundle) {
+    for (Index bundle = 0; bundle < bundles_; ++bundle) {
       bundle_.select(bundle);
       pencils_ = first_lanes(bundle_.pencils());
       march();
@@ -141,7 +142,8 @@ class PencilSweep {
   HWY_INLINE void finish_face(Index i, const FaceBuilder& builder, Slot& slot) {
     builder.normalise(slot.face);
     find_courant(earlier(slot.cell), slot.cell, slot.face, c_, slot.courant);
-    if (HWY_UNLIKELY(any(either(turns(earlier(slot.face), slot.face), outruns(slot.courant))))) {
+    if (HWY_UNLIKELY(any(
+            both(pencils_, either(turns(earlier(slot.face), slot.face), outruns(slot.courant)))))) {
       general_until_ = std::max(general_until_, i + 3);
     }
   }
@@ -290,7 +292,7 @@ class PencilSweep {
   Window<Slot> window_;
   TracerSweep tracers_;
   const Sweep& task_;
-  const Index length_;
+  const Index bundles_, length_;
   const std::array<Index, 2> sealed_;
   Index general_until_ = 0;
   unsigned troubles_ = 0;  // A bit for each of the last trials: it failed, or is below a floor.

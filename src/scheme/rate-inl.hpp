@@ -23,10 +23,10 @@ HWY_INLINE Conserveds load_conserved(const double* tile) {
 /// Finds the largest signal speed over cell width among the cells that it is shown.
 class RateSurvey {
  public:
-  RateSurvey(const State& state, const SchemeSettings& scheme)
+  RateSurvey(const State& state, const SchemeSettings& scheme, double at_least)
       : gas_(state.gas, scheme), grid_(state.block.grid), isothermal_(state.gas.isothermal()) {
     for (int d = 0; d < 3; ++d) over_spacing_[d] = all(grid_.active(d) ? 1 / grid_.spacing(d) : 0);
-    raise_to(0);
+    raise_to(at_least);
   }
 
   /// `volume` is one over the density.

@@ -5,6 +5,7 @@
 
 #include "grid/state.hpp"
 #include "parallel/exact_sum.hpp"
+#include "scheme/rings.hpp"
 #include "scheme/settings.hpp"
 
 namespace solenoid {
@@ -16,15 +17,6 @@ struct Tally {
   ExactSum& floor_mass;
   ExactSum& floor_energy;
   ExactSum& low_beta_energy;
-};
-
-/// The geometry of one cell in a sweep along r.
-struct Ring {
-  double inner;  ///< The radius of the inner face over that of the centre.
-  double outer;
-  double inner_torque;  ///< The same weights for the flux of momentum along phi.
-  double outer_torque;
-  double curvature;  ///< One over the radius. Beyond a mirror, minus that of the image.
 };
 
 struct Sweep {
@@ -41,8 +33,24 @@ struct Sweep {
   const Ring* rings;                   ///< By cell index, ghosts included; null if not along r.
 };
 
-/// Advances a slab of whole pencils, whose ghosts are filled, in place. Adds to the parts of the
-/// EMF and to what Powell's source has borrowed; the first sweep of a step sets them.
-void sweep(const Sweep& task, const Box& slab);
+/// How many bundles of pencils, one to a lane, there are along an axis in a slab.
+inline Index bundles_in(const Block& block, int axis, const Box& slab) {
+  const auto vectors = [&](Index n) { return (n + block.lanes - 1) / block.lanes; };
+  return axis == 0 ? vectors(slab.extent(1) * slab.extent(2))
+                   : vectors(slab.extent(0)) * slab.extent(3 - axis);
+}
+
+/// The packed ghosts below and above a slab's pencils.
+using Ends = std::array<const double*, 2>;
+
+Index values_in_end(const State& state, int axis, const Box& slab);
+
+/// Packs three layers of a slab's pencils, from index `first` on, bundle after bundle. The room for
+/// them must start on a cache line.
+void pack_end(const State& state, int axis, const Box& slab, Index first, double* to);
+
+/// Advances a slab of whole pencils in place. Adds to the parts of the EMF and to what Powell's
+/// source has borrowed; the first sweep of a step sets them.
+void sweep(const Sweep& task, const Box& slab, const Ends& ends);
 
 }  // namespace solenoid

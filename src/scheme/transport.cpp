@@ -38,26 +38,31 @@ std::span<const PrescribedEdge> edges_with(std::span<const PrescribedEdge> edges
 template <bool isothermal>
 class TransportPass {
  public:
-  explicit TransportPass(const Transport& task)
+  TransportPass(const Transport& task, double rate)
       : average_(task.state.block, task.scheme, task.emf_parts),
-        update_(task),
+        update_(task, rate),
         compression_(task.state),
         task_(task),
         cell_row_(task.state.cells.stride(1)),
         cell_plane_(task.state.cells.stride(2)),
         part_row_(task.emf_parts.stride(1)),
         part_plane_(task.emf_parts.stride(2)),
-        face_plane_(task.state.faces.stride(2)) {}
+        face_row_(task.state.faces.stride(1)),
+        face_plane_(task.state.faces.stride(2)),
+        last_tile_((task.state.block.cells[0] - 1) / lanes) {}
 
-  double run() {
-    const Box nodes = task_.state.block.points(at_corner);
+  double run(const Box& nodes) {
     // Strips of rows are narrow enough for a few of their planes to stay in the cache.
     const Index strip =
         cell_plane_ != 0 ? std::max<Index>(4, strip_cells / nodes.end[0]) : nodes.end[1];
-    for (Index top = nodes.end[1]; top > 0; top -= strip) {
-      for (Index k = nodes.end[2] - 1; k >= 0; --k) {
-        for (Index j = top - 1; j >= std::max<Index>(0, top - strip); --j) {
-          do_row({(nodes.end[0] - 1) & -lanes, j, k});
+    const Index last = (nodes.end[0] - 1) & -lanes;
+    lead_ = std::min(last / lanes + 1, lead_cells / lanes);
+    for (Index top = nodes.end[1]; top > nodes.begin[1]; top -= strip) {
+      const Index bottom = std::max(nodes.begin[1], top - strip);
+      for (Index k = nodes.end[2] - 1; k >= nodes.begin[2]; --k) {
+        for (Index j = top - 1; j >= bottom; --j) {
+          const bool turns = j == bottom && k > nodes.begin[2];
+          do_row({last, j, k}, turns ? Index3{last, top - 1, k - 1} : Index3{last, j - 1, k});
         }
       }
     }
@@ -65,29 +70,41 @@ class TransportPass {
   }
 
  private:
-  static constexpr Index strip_cells = 4096;
-
-  /// What there is to do in a row. The last row along an axis has only edges and faces.
-  struct Row {
-    bool cells_j, cells_k;
-    bool compress;  // In the row one further along each axis.
-    std::span<const PrescribedEdge> prescribed;
-  };
+  static constexpr Index strip_cells = 1024;
+  static constexpr Index lead_cells = 32;
 
   struct Place {
     Index tile;
     double* edge;
     double* face;
     double* cell;
+
+    Place back(Index n) const {
+      return {tile - n, edge - n * part::count * lanes, face - n * 3 * lanes,
+              cell - n * var::count * lanes};
+    }
   };
 
-  HWY_INLINE void do_row(const Index3& last) {
+  /// What there is to do in a row. The last row along an axis has only edges and faces.
+  struct Row {
+    bool cells_j, cells_k;
+    bool compress;  // In the row one further along each axis.
+    std::span<const PrescribedEdge> prescribed;
+    Place next;  // The start of the next row.
+  };
+
+  Place place_of(const Index3& at) const {
+    return {at[0] / lanes, task_.emf_parts.cell(at), task_.state.faces.cell(at),
+            task_.state.cells.cell(at)};
+  }
+
+  HWY_INLINE void do_row(const Index3& last, const Index3& next) {
     const Block& block = task_.state.block;
     const Row row{last[1] < block.cells[1], last[2] < block.cells[2],
                   task_.foresight.compression && !on_rim(block, last[1] + 1, last[2] + 1),
-                  edges_with(task_.prescribed, std::pair(last[2], last[1]), row_of)};
-    Place at{last[0] / lanes, task_.emf_parts.cell(last), task_.state.faces.cell(last),
-             task_.state.cells.cell(last)};
+                  edges_with(task_.prescribed, std::pair(last[2], last[1]), row_of),
+                  place_of(next)};
+    Place at = place_of(last);
     const bool plain = row.cells_j && row.cells_k && row.prescribed.empty();
     average_.start_row(at.edge);
     for (const Index end = plain ? block.cells[0] / lanes : 0; at.tile >= end;) {
@@ -100,12 +117,12 @@ class TransportPass {
   template <bool plain>
   HWY_INLINE void do_tile(const Row& row, Place& at) {
     const auto [tile, edge, face, cell] = at;
-    at = {tile - 1, edge - part::count * lanes, face - 3 * lanes, cell - var::count * lanes};
-    constexpr Index lead = 6 * lanes;
-    if (cell_plane_ != 0) recall_planes(edge, face, cell);
+    const Place ahead = tile >= lead_ ? at.back(lead_) : row.next.back(lead_ - 1 - tile);
+    at = at.back(1);
+    ask_for_parts(ahead);
     average_.do_tile(edge);
-    prefetch<part::count, true>(edge - part_plane_ - part_row_ - lead * part::count);
-    prefetch<3, true>(face - lead * 3);
+    ask_for_faces(ahead.face);
+    if (ahead.tile <= last_tile_) ask_for_cells(ahead.cell);
     if (!plain) prescribe(row.prescribed, tile, edge);
     const bool cells_j = plain || row.cells_j;
     const bool cells_k = plain || row.cells_k;
@@ -117,8 +134,7 @@ class TransportPass {
     if (cells_j && cells_k) {
       update_.finish_cells<isothermal>(tile, first_lanes(cells_i), face, cell);
     }
-    prefetch<var::count, true>(cell - lead * var::count);
-    if (row.compress) {
+    if (row.compress && tile > 0 && tile < last_tile_) {
       compression_.do_tile<Compression::left_by_update>(cell + cell_row_ + cell_plane_);
     }
   }
@@ -130,33 +146,66 @@ class TransportPass {
     }
   }
 
-  /// What the last planes have used has left the nearer caches.
-  HWY_INLINE void recall_planes(const double* edge, const double* face, const double* cell) const {
-    constexpr Index lead = 3 * lanes;
-    edge -= lead * part::count;
-    cell -= lead * var::count;
-    prefetch<part::count, true>(edge - part_row_);
-    prefetch<2, true>(edge + part_plane_);
-    prefetch<3, true>(face + face_plane_ - lead * 3);
-    prefetch<4, true>(cell + cell_plane_ + var::compression * lanes);
-    prefetch<1, true>(cell + 2 * cell_plane_ + cell_row_ + (var::borrowed + 2) * lanes);
+  /// Asks for the memory of some variables of a tile.
+  template <int... variables>
+  HWY_INLINE static void ask_for(const double* tile) {
+    (prefetch<1>(tile + variables * lanes), ...);
+  }
+
+  // In 3D, the rows beside a tile may lie in another slab or strip, beyond the nearer caches.
+  HWY_INLINE void ask_for_parts(const Place& at) const {
+    using part::upwind;
+    const double* edge = at.edge;
+    prefetch<part::count, true>(edge);
+    if (cell_plane_ == 0) return;
+    ask_for<0>(edge - part_row_ - part_plane_);
+    ask_for<0, 2, upwind(0, 2), upwind(2, 0)>(edge - part_row_);
+    ask_for<0, 1, upwind(0, 1), upwind(1, 0)>(edge - part_plane_);
+    ask_for<0, 2>(edge + part_row_);
+    ask_for<0, 1>(edge + part_plane_);
+    if (at.tile > 0) return;
+    const double* ghost = at.back(1).edge;
+    ask_for<1, 2, upwind(1, 2), upwind(2, 1)>(ghost);
+    ask_for<2>(ghost - part_row_);
+    ask_for<1>(ghost - part_plane_);
+  }
+
+  HWY_INLINE void ask_for_faces(const double* face) const {
+    prefetch<3, true>(face);
+    if (cell_plane_ == 0) return;
+    ask_for<1>(face + face_row_);
+    ask_for<2>(face + face_plane_);
+  }
+
+  HWY_INLINE void ask_for_cells(const double* cell) const {
+    prefetch<var::count, true>(cell);
+    if (cell_plane_ == 0) return;
+    constexpr int velocity = var::borrowed;
+    const double* compressed = cell + cell_row_ + cell_plane_;
+    ask_for<var::compression, velocity>(compressed);
+    for (const Index step : {-1, 1}) {
+      ask_for<velocity + 1>(compressed + step * cell_row_);
+      ask_for<velocity + 2>(compressed + step * cell_plane_);
+    }
   }
 
   EdgeAverage average_;
   FieldUpdate update_;
   const Compression compression_;
   const Transport& task_;
-  const Index cell_row_, cell_plane_, part_row_, part_plane_, face_plane_;
+  const Index cell_row_, cell_plane_, part_row_, part_plane_, face_row_, face_plane_;
+  const Index last_tile_;  // That has cells.
+  Index lead_ = 0;         // In tiles.
 };
 
-double transport_pass(const Transport& task) {
-  return task.state.gas.isothermal() ? TransportPass<true>(task).run()
-                                     : TransportPass<false>(task).run();
+double transport_pass(const Transport& task, const Box& nodes, double rate) {
+  return task.state.gas.isothermal() ? TransportPass<true>(task, rate).run(nodes)
+                                     : TransportPass<false>(task, rate).run(nodes);
 }
 
 double rate_pass(const State& state, const SchemeSettings& scheme) {
   const Index3& cells = state.block.cells;
-  RateSurvey survey(state, scheme);
+  RateSurvey survey(state, scheme, 0);
   for (Index k = 0; k < cells[2]; ++k) {
     for (Index j = 0; j < cells[1]; ++j) {
       for (Index i = 0; i < cells[0]; i += lanes) {
@@ -206,11 +255,24 @@ HWY_EXPORT(transport_pass);
 HWY_EXPORT(rate_pass);
 HWY_EXPORT(compression_pass);
 
-double transport_field(Transport task) {
-  std::ranges::stable_sort(task.prescribed, {}, [](const PrescribedEdge& edge) {
+RowMeasures::RowMeasures(const Block& block) {
+  for (Index i = 0; i < block.cells[0] || i % block.lanes != 0; ++i) {
+    const bool is_cell = i < block.cells[0];
+    inner.push_back(is_cell ? block.face_weight(i, 0) : 0);
+    outer.push_back(is_cell ? block.face_weight(i, 1) : 0);
+    volume.push_back(is_cell ? block.volume(i) : 0);
+  }
+}
+
+std::vector<PrescribedEdge> sorted(std::vector<PrescribedEdge> edges) {
+  std::ranges::stable_sort(edges, {}, [](const PrescribedEdge& edge) {
     return std::tuple(edge.at[2], edge.at[1], edge.at[0]);
   });
-  return HWY_DYNAMIC_DISPATCH(transport_pass)(task);
+  return edges;
+}
+
+double transport_field(const Transport& task, const Box& nodes, double rate) {
+  return HWY_DYNAMIC_DISPATCH(transport_pass)(task, nodes, rate);
 }
 
 double signal_rate(const State& state, const SchemeSettings& scheme) {

@@ -17,11 +17,11 @@ namespace solenoid::HWY_NAMESPACE {
 
 class FieldUpdate {
  public:
-  explicit FieldUpdate(const Transport& task)
-      : survey_(task.state, task.scheme),
+  FieldUpdate(const Transport& task, double rate)
+      : survey_(task.state, task.scheme, rate),
         low_beta_(all(task.state.gas.isothermal() ? 0 : 0.02 / (task.state.gas.gamma - 1))),
+        measures_(task.measures),
         tally_(task.tally),
-        length_(task.state.block.cells[0]),
         along_x_(task.state.block.grid.active(0)),
         cylindrical_(task.state.block.grid.cylindrical()),
         with_rate_(task.foresight.rate) {
@@ -30,13 +30,6 @@ class FieldUpdate {
       lambda_[d] = all(task.dt / block.grid.spacing(d));
       edge_stride_[d] = task.emf_parts.stride(d);
       face_stride_[d] = task.state.faces.stride(d);
-    }
-    rings_.resize((length_ + lanes - 1) / lanes);
-    for (Index i = 0; i < length_; ++i) {
-      RingTile& ring = rings_[i / lanes];
-      ring.inner[i % lanes] = block.face_weight(i, 0);
-      ring.outer[i % lanes] = block.face_weight(i, 1);
-      ring.volume[i % lanes] = block.volume(i);
     }
   }
 
@@ -80,9 +73,9 @@ class FieldUpdate {
   double rate() const { return survey_.largest(); }
 
  private:
-  struct RingTile {
-    Lanes inner, outer, volume;
-  };
+  HWY_INLINE static V of_tile(const std::vector<double>& measure, Index tile) {
+    return hn::LoadU(Tag(), &measure[tile * lanes]);
+  }
 
   /// The change of the EMF's component e across a cell along an axis.
   template <int axis, int e>
@@ -92,7 +85,7 @@ class FieldUpdate {
     if (!along_x_) return zero();
     const V upper = next_cells(lower, load(edge, part::count + part::centre + e));
     if (e != 2 || !cylindrical_) return upper - lower;
-    return pack(rings_[tile].outer) * upper - pack(rings_[tile].inner) * lower;
+    return of_tile(measures_.outer, tile) * upper - of_tile(measures_.inner, tile) * lower;
   }
 
   /// The low-beta rule. The faces' field differs a little from the sweeps', and at low beta the
@@ -111,7 +104,7 @@ class FieldUpdate {
     if (!any(acts)) return;
     const V kept = where(low_beta, before, all(0.5) * before);
     const V energy = where(acts, mul_add(all(0.5), kept - now, q.energy), q.energy);
-    add_lanes(where(acts, (energy - q.energy) * pack(rings_[tile].volume), zero()),
+    add_lanes(where(acts, (energy - q.energy) * of_tile(measures_.volume, tile), zero()),
               tally_.low_beta_energy);
     q.energy = energy;
   }
@@ -119,10 +112,9 @@ class FieldUpdate {
   RateSurvey survey_;
   V3 lambda_;
   V low_beta_;  // Thermal over magnetic energy at beta 0.02.
-  std::vector<RingTile> rings_;
+  const RowMeasures& measures_;
   Index3 edge_stride_{}, face_stride_{};
   const Tally& tally_;
-  Index length_;
   bool along_x_;
   bool cylindrical_;
   bool with_rate_;

@@ -1,4 +1,5 @@
-// The same bits on any ranks, whatever was in the ghosts. The system tests run this under mpirun.
+// The same bits on any ranks and in any slabs, whatever was in the ghosts. The system tests run
+// this under mpirun.
 #include <gtest/gtest.h>
 
 #include <bit>
@@ -58,7 +59,9 @@ void check_bits(BoxSetup setup) {
   for (const SchemeName name : {SchemeName::standard, SchemeName::ryu98}) {
     setup.scheme = SchemeSettings::named(name);
     BoxRun whole(setup);
-    BoxRun part(setup, Communicator::world());
+    BoxSetup sliced = setup;
+    sliced.slab_thickness = name == SchemeName::standard ? 1 : 2;
+    BoxRun part(sliced, Communicator::world());
     set_rough(whole);
     set_rough(part);
     whole.advance(6);
@@ -92,6 +95,20 @@ TEST(SameBits, PencilsLongerThanTheWindowTravels) {
 }
 
 TEST(SameBits, BoxOfSeveralStrips) { check_bits({{Geometry::cartesian, 3, {601, 8, 3}}}); }
+
+TEST(SameBits, BoxWithSlabsBeyondItsRim) { check_bits({{Geometry::cartesian, 3, {33, 17, 18}}}); }
+
+TEST(SameBits, WallsWithSlabsBeyondTheRim) {
+  BoundarySettings sides = all_sides(BoundaryKind::outflow);
+  sides.sides[1][1].kind = sides.sides[2][0].kind = BoundaryKind::reflecting;
+  sides.sides[0][1].kind = sides.sides[2][1].kind = BoundaryKind::pseudo_vacuum;
+  check_bits({{Geometry::cartesian, 3, {22, 16, 15}}, sides});
+}
+
+TEST(SameBits, PlanesOfAnyTwoAxes) {
+  check_bits({{Geometry::cartesian, 3, {1, 35, 34}}});
+  check_bits({{Geometry::cartesian, 3, {35, 1, 34}}});
+}
 
 TEST(SameBits, InflowThatIsNotPeriodicAcrossAPeriodicAxis) {
   BoundarySettings sides;

@@ -12,6 +12,7 @@ struct BoxSetup {
   SchemeSettings scheme{};
   Gas gas{};
   int tracers = 0;
+  std::optional<Index> slab_thickness{};
 };
 
 class BoxRun {
@@ -21,7 +22,8 @@ class BoxRun {
         state(block_at(setup.grid, topology.ranks(), topology.place(), simd_lanes()), setup.gas,
               setup.tracers),
         ghosts(topology, setup.boundaries, state),
-        ideal(state, ghosts, topology.ranks(), setup.scheme, ledger, timers) {}
+        ideal(state, ghosts, topology.ranks(), setup.scheme, ledger, timers, setup.slab_thickness) {
+  }
 
   /// Sets a uniform field plus the curl of `potential(component, global index)`, and the gas from
   /// `gas_at(global index)`.
