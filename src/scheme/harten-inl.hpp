@@ -32,7 +32,7 @@ struct SweepConstants {
         reversed_below(all(scheme.signed_speeds ? std::numeric_limits<double>::lowest() : 0.0)),
         minmod(scheme.limiter == Limiter::minmod) {
     // The default scheme's are multiplied by a doubled Courant number.
-    for (V& each : epsilon) each = each * all(scheme.name == SchemeName::ryu98 ? 4 : 2);
+    for (V& each : epsilon) each = abs(each) * all(scheme.name == SchemeName::ryu98 ? 4 : 2);
   }
 
   V half_lambda, two_lambda;          ///< Lambda is dt / dx.
@@ -59,14 +59,15 @@ HWY_INLINE void find_courant(const Cell& left, const Cell& right, const Face& fa
 }
 
 /// Q of equation 13. The default scheme's is piecewise linear, and so needs no division. Scaling
-/// both arguments scales the result.
+/// both arguments scales the result, and their signs do not count.
 template <bool ryu98>
 HWY_INLINE V viscosity(V courant, V epsilon) {
   const V size = abs(courant);
   if constexpr (ryu98) {
-    return max(size + size, zero_unless(size < epsilon, mul_add(size, size / epsilon, epsilon)));
+    const V width = abs(epsilon);
+    return max(size + size, zero_unless(size < width, mul_add(size, size / width, width)));
   } else {
-    return size + max(size, epsilon);
+    return size + larger_size(courant, epsilon);
   }
 }
 
@@ -99,30 +100,26 @@ class WaveLimiter {
   /// Takes the wave on the next face, and returns beta on the one before.
   template <class M, bool general>
   HWY_INLINE V advance(V strength, V courant, V epsilon, V alignment, bool minmod) {
-    const V sign = sign_of(strength);
-    const V size = times_sign(strength, sign);
-    const V travel = courant * size;
-    const V width = epsilon * size;
+    const V travel = courant * abs(strength);
+    const V width = epsilon * strength;
     const V correction = sub_mul(viscosity<M::ryu98>(travel, width), courant, travel);
 
     // Harten's g in the cell between the faces, as each of them sees it.
-    V opposed = times_sign(sign, sign_);
+    V opposed = times_sign(strength, width_);
     V g_before, g_next;
     if constexpr (general) {
       // Beyond a Courant number of 1 the correction opposes the wave.
-      opposed =
-          times_sign(times_sign(opposed, alignment), sign_of(times_sign(correction, correction_)));
-      const V g = zero_if_minus(limit(abs(correction_), abs(correction), minmod), opposed);
-      g_before = times_sign(g, sign_of(correction_));
-      g_next = times_sign(g, sign_of(correction));
+      opposed = times_sign(times_sign(opposed, alignment), times_sign(correction, correction_));
+      const V g = limit(abs(correction_), abs(correction), opposed, minmod);
+      g_before = times_sign_of(g, correction_);
+      g_next = times_sign_of(g, correction);
     } else {
-      g_before = g_next = zero_if_minus(limit(correction_, correction, M::ryu98), opposed);
+      g_before = g_next = limit(correction_, correction, opposed, M::ryu98);
     }
 
     const V g_left = g_;
     const V damped = viscosity<M::ryu98>(mul_add(all(0.5), g_before - g_left, travel_), width_);
-    const V beta = times_sign(damped - (g_left + g_before), sign_);
-    sign_ = sign;
+    const V beta = times_sign_of(damped - (g_left + g_before), width_);
     travel_ = travel;
     width_ = width;
     correction_ = correction;
@@ -131,13 +128,15 @@ class WaveLimiter {
   }
 
  private:
-  /// Equation 11, or the monotonised central limiter, for corrections that agree in sign.
-  HWY_INLINE static V limit(V a, V b, bool minmod) {
-    return minmod ? all(0.5) * min(a, b) : min(min(a, b), all(0.25) * (a + b));
+  /// Equation 11, or the monotonised central limiter. Only the sign bit of `opposed` counts.
+  HWY_INLINE static V limit(V a, V b, V opposed, bool minmod) {
+    return minmod ? all(0.5) * min_unless_minus(a, b, opposed)
+                  : min_unless_minus(min(a, b), all(0.25) * (a + b), opposed);
   }
 
   // Of the last face.
-  V sign_, travel_, width_;
+  V travel_;
+  V width_;       // Also keeps the sign of the strength, even when it is zero.
   V correction_;  // Equation 12, doubled.
   V g_;           // In the cell below.
 };

@@ -69,12 +69,34 @@ HWY_INLINE Mask first_lanes(Index n) { return hn::FirstN(Tag(), n < lanes ? n : 
 HWY_INLINE V minus_where(Mask condition) { return hn::IfThenElseZero(condition, all(-0.0)); }
 HWY_INLINE V sign_of(V value) { return hn::And(value, all(-0.0)); }
 HWY_INLINE V times_sign(V value, V sign) { return hn::Xor(value, sign); }
-/// Minus zero where the sign is minus, else the value.
-HWY_INLINE V zero_if_minus(V value, V sign) {
-  const hn::RebindToSigned<Tag> integers;
-  const auto bits = hn::BitCast(integers, sign);
-  return hn::BitCast(Tag(), hn::IfNegativeThenElse(bits, bits, hn::BitCast(integers, value)));
+
+// AVX-512 has one instruction for each of these, which Highway does not offer.
+#if HWY_TARGET == HWY_AVX3
+HWY_INLINE V larger_size(V a, V b) { return V{_mm512_range_pd(a.raw, b.raw, 0b1011)}; }
+
+HWY_INLINE V times_sign_of(V value, V other) {
+  const auto bits = [](V v) HWY_ATTR { return _mm512_castpd_si512(v.raw); };
+  constexpr int a_xor_b_and_c = 0x78;
+  return V{_mm512_castsi512_pd(
+      _mm512_ternarylogic_epi64(bits(value), bits(other), bits(all(-0.0)), a_xor_b_and_c))};
 }
+
+HWY_INLINE V min_unless_minus(V a, V b, V sign) {
+  const __mmask8 plus =
+      _mm512_cmpge_epi64_mask(_mm512_castpd_si512(sign.raw), _mm512_setzero_si512());
+  return V{_mm512_maskz_min_pd(plus, a.raw, b.raw)};
+}
+#else
+HWY_INLINE V larger_size(V a, V b) { return max(abs(a), abs(b)); }
+HWY_INLINE V times_sign_of(V value, V other) { return times_sign(value, sign_of(other)); }
+
+/// Zero where `sign` has its sign bit set.
+HWY_INLINE V min_unless_minus(V a, V b, V sign) {
+  const hn::RebindToSigned<Tag> integers;
+  return hn::BitCast(Tag(), hn::IfNegativeThenElse(hn::BitCast(integers, sign), hn::Zero(integers),
+                                                   hn::BitCast(integers, min(a, b))));
+}
+#endif
 
 /// The values one cell further along the first axis, given a tile and the next one.
 HWY_INLINE V next_cells(V tile, [[maybe_unused]] V next_tile) {
@@ -117,6 +139,23 @@ HWY_INLINE Square transpose(Square rows) {
   const V odd_23 = hn::InterleaveUpper(tag, rows[2], rows[3]);
   return {hn::ConcatLowerLower(tag, even_23, even_01), hn::ConcatLowerLower(tag, odd_23, odd_01),
           hn::ConcatUpperUpper(tag, even_23, even_01), hn::ConcatUpperUpper(tag, odd_23, odd_01)};
+#elif HWY_TARGET == HWY_AVX3
+  // Pairs of neighbouring rows first, which is the fastest shuffle; then those pairs as a whole.
+  Square mixed;
+#pragma GCC unroll 4
+  for (Index n = 0; n < lanes; n += 2) {
+    mixed[n] = hn::InterleaveLower(Tag(), rows[n], rows[n + 1]);
+    mixed[n + 1] = hn::InterleaveUpper(Tag(), rows[n], rows[n + 1]);
+  }
+  const auto part_pairs = [](V a, V b, V& even, V& odd) HWY_ATTR {
+    even = V{_mm512_shuffle_f64x2(a.raw, b.raw, 0b10001000)};
+    odd = V{_mm512_shuffle_f64x2(a.raw, b.raw, 0b11011101)};
+  };
+#pragma GCC unroll 4
+  for (const Index n : {0, 1, 4, 5}) part_pairs(mixed[n], mixed[n + 2], rows[n], rows[n + 2]);
+#pragma GCC unroll 4
+  for (Index n = 0; n < 4; ++n) part_pairs(rows[n], rows[n + 4], mixed[n], mixed[n + 4]);
+  return mixed;
 #elif HWY_TARGET == HWY_SCALAR
   return rows;
 #else

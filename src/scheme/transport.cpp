@@ -105,19 +105,20 @@ class TransportPass {
                   edges_with(task_.prescribed, std::pair(last[2], last[1]), row_of),
                   place_of(next)};
     Place at = place_of(last);
+    Place ahead = at.back(lead_ - 1);
     const bool plain = row.cells_j && row.cells_k && row.prescribed.empty();
     average_.start_row(at.edge);
     for (const Index end = plain ? block.cells[0] / lanes : 0; at.tile >= end;) {
-      do_tile<false>(row, at);
+      do_tile<false>(row, at, ahead);
     }
-    while (at.tile >= 0) do_tile<true>(row, at);
+    while (at.tile >= 0) do_tile<true>(row, at, ahead);
   }
 
   /// Moves on to the next tile. A `plain` one is full of cells, and has no prescribed edge.
   template <bool plain>
-  HWY_INLINE void do_tile(const Row& row, Place& at) {
+  HWY_INLINE void do_tile(const Row& row, Place& at, Place& ahead) {
     const auto [tile, edge, face, cell] = at;
-    const Place ahead = tile >= lead_ ? at.back(lead_) : row.next.back(lead_ - 1 - tile);
+    ahead = HWY_LIKELY(ahead.tile > 0) ? ahead.back(1) : row.next;
     at = at.back(1);
     ask_for_parts(ahead);
     average_.do_tile(edge);
@@ -156,7 +157,7 @@ class TransportPass {
   HWY_INLINE void ask_for_parts(const Place& at) const {
     using part::upwind;
     const double* edge = at.edge;
-    prefetch<part::count, true>(edge);
+    prefetch<part::count, true>(cell_plane_ == 0 ? edge - part_row_ : edge);
     if (cell_plane_ == 0) return;
     ask_for<0>(edge - part_row_ - part_plane_);
     ask_for<0, 2, upwind(0, 2), upwind(2, 0)>(edge - part_row_);
