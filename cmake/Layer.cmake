@@ -7,7 +7,7 @@ string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 # The compiler may not fuse a multiply and an add of its own accord: it would choose differently
 # from loop to loop, and results would depend on the decomposition.
-add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
+add_compile_options(-ffp-contract=off -fno-math-errno -fopenmp-simd -Wall -Wextra -Wshadow)
 if(SOLENOID_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -42,6 +42,17 @@ class Array {
   double& operator()(int variable, const Index3& at) { return cell(at)[variable * lanes_]; }
   double operator()(int variable, const Index3& at) const { return cell(at)[variable * lanes_]; }
 
+  /// For a pass that goes from row to row: asks for one line in each page of a later row. The
+  /// processor then looks up those pages together, and not one by one as it meets them.
+  void look_up_pages_after(const Index3& at) const {
+    constexpr Index page = 4096 / sizeof(double);
+    const double* later = cell(at) + 6 * stride_[1];
+    for (Index n = 0; n < stride_[1]; n += page) {
+      __builtin_prefetch(later + n);
+      asm volatile("");  // Or GCC drops the loop.
+    }
+  }
+
   /// Sets every value, ghosts and padding included.
   void fill(double value);
 

@@ -47,9 +47,10 @@ struct State {
   /// What sources carry from step to step, by name.
   std::map<std::string, std::vector<double>> memory;
 
-  Conserved conserved(const Index3& at) const {
-    const double* q = cells.cell(at);
-    const Index n = cells.lanes();
+  Conserved conserved(const Index3& at) const { return conserved(cells.cell(at), cells.lanes()); }
+
+  /// From a cell's place in tiles of `n` lanes.
+  static Conserved conserved(const double* q, Index n) {
     return {q[0], {q[n], q[2 * n], q[3 * n]}, q[4 * n], {q[5 * n], q[6 * n], q[7 * n]}};
   }
 

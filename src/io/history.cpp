@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "io/state_arrays.hpp"
 #include "io/summary.hpp"
 
 namespace solenoid {
@@ -58,6 +59,34 @@ Vec3 divergence_scales(const Grid& grid) {
   return scales;
 }
 
+/// Puts a row's terms of each integral `apart` from the last one's. Returns the maxima of the
+/// squared field, and of minus the density and the pressure.
+std::array<double, 3> find_terms(const State& state, const Index3& row, const Ring* rings,
+                                 double* terms, Index apart) {
+  const Gas gas = state.gas;
+  std::array<double, 3> largest{below_all, below_all, below_all};
+  for_each_cell(state, row, state.block.cells[0], [&](Index n, const Conserved& q) {
+    const double kinetic = kinetic_energy(q);
+    const double magnetic = magnetic_energy(q);
+    const double energy = gas.isothermal() ? kinetic + magnetic : q.energy;
+    const double thermal = gas.isothermal() ? 0 : energy - kinetic - magnetic;
+    largest = {std::max(largest[0], 2 * magnetic), std::max(largest[1], -q.density),
+               std::max(largest[2], -pressure(q, gas))};
+    const auto put = [&](int place, double value) {
+      terms[place * apart + n] = value * rings[n].volume;
+    };
+    put(integral::mass, q.density);
+    put(integral::momentum, q.momentum[0]);
+    put(integral::momentum + 1, q.momentum[1]);
+    put(integral::momentum + 2, rings[n].lever * q.momentum[2]);
+    put(integral::kinetic, kinetic);
+    put(integral::magnetic, magnetic);
+    put(integral::thermal, thermal);
+    put(integral::energy, energy);
+  });
+  return largest;
+}
+
 /// One block's share of a row, and after `reduce` the whole grid's.
 class Tally {
  public:
@@ -79,6 +108,7 @@ class Tally {
       if (!concentrations_.empty()) add_tracers(row);
       if (!columns_.empty()) add_columns(row);
     });
+    sum_terms();
   }
 
   void reduce(const Communicator& communicator) {
@@ -109,28 +139,22 @@ class Tally {
 
   void raise(std::size_t place, double value) { maxima_[place] = std::max(maxima_[place], value); }
 
-  void add_gas(Index3 at) {
-    const Gas gas = state_.gas;
-    ExactSum* sums = sums_.data();
-    for (const Ring& ring : rings_) {
-      const Conserved q = state_.conserved(at);
-      const double kinetic = kinetic_energy(q);
-      const double magnetic = magnetic_energy(q);
-      const double energy = gas.isothermal() ? kinetic + magnetic : q.energy;
-      const double thermal = gas.isothermal() ? 0 : energy - kinetic - magnetic;
-      raise(extreme::field_squared, 2 * magnetic);
-      raise(extreme::density, -q.density);
-      raise(extreme::pressure, -pressure(q, gas));
-      sums[integral::mass].add(q.density * ring.volume);
-      sums[integral::momentum].add(q.momentum[0] * ring.volume);
-      sums[integral::momentum + 1].add(q.momentum[1] * ring.volume);
-      sums[integral::momentum + 2].add(ring.lever * q.momentum[2] * ring.volume);
-      sums[integral::kinetic].add(kinetic * ring.volume);
-      sums[integral::magnetic].add(magnetic * ring.volume);
-      sums[integral::thermal].add(thermal * ring.volume);
-      sums[integral::energy].add(energy * ring.volume);
-      ++at[0];
+  void add_gas(const Index3& row) {
+    const Index n = std::ssize(rings_);
+    if (gathered_ + n > room_) sum_terms();
+    const std::array<double, 3> largest =
+        find_terms(state_, row, rings_.data(), &terms_[gathered_], room_);
+    gathered_ += n;
+    raise(extreme::field_squared, largest[0]);
+    raise(extreme::density, largest[1]);
+    raise(extreme::pressure, largest[2]);
+  }
+
+  void sum_terms() {
+    for (int s = 0; s < integral::count; ++s) {
+      sums_[s].consume(std::span(terms_).subspan(s * room_, gathered_));
     }
+    gathered_ = 0;
   }
 
   /// State::divergence times the least spacing, without its divisions.
@@ -141,6 +165,7 @@ class Tally {
     double largest = 0;
     for (const Ring& ring : rings_) {
       const double* b = faces.cell(at);
+      for (int d = 0; d < 3; ++d) look_past(faces, b + d * lanes + faces.stride(2));
       const double upper = *faces.cell({at[0] + next, at[1], at[2]});
       const double divergence =
           scales_[0] * (ring.upper_weight * upper - ring.lower_weight * b[0]) +
@@ -190,6 +215,10 @@ class Tally {
   std::vector<double> concentrations_;
   std::vector<ExactSum> sums_;
   std::vector<double> maxima_;
+  // The terms of the integrals over some rows, `room_` apart.
+  Index room_ = std::max<Index>(state_.block.cells[0], 504);
+  Index gathered_ = 0;
+  std::vector<double> terms_ = std::vector<double>(integral::count * room_);
 };
 
 void add_standard_columns(HistoryRow& row, const Tally& tally, const Grid& grid) {

@@ -26,6 +26,9 @@ ArraySource per_mass_source(const Window& window, const std::string& path, const
                          [&](const Index3& at, Index n, Index m) {
                            const double* density = state.cells.cell(at);
                            const double* amount = array.cell(at) + variable * array.lanes();
+                           look_past(state.cells, density);
+                           look_past(array, amount);
+#pragma omp simd
                            for (Index lane = 0; lane < m; ++lane)
                              values[n + lane] = amount[lane] / density[lane];
                          });
@@ -35,11 +38,9 @@ ArraySource per_mass_source(const Window& window, const std::string& path, const
 ArraySource pressure_source(const Window& window, const State& state) {
   return {window.cell_part("fields/pressure"),
           [window, &state](const Index3& first, Index count, double* values) {
-            const Index3 start = window.local(first);
             const Gas gas = state.gas;
-            for (Index n = 0; n < count; ++n) {
-              values[n] = pressure(state.conserved(shifted(start, 0, n)), gas);
-            }
+            for_each_cell(state, window.local(first), count,
+                          [&](Index n, const Conserved& q) { values[n] = pressure(q, gas); });
           }};
 }
 

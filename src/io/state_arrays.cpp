@@ -9,6 +9,8 @@ void gather_row(const Array& array, int variable, const Index3& first, Index cou
                 double* values) {
   for_each_run(array, first, count, [&](const Index3& at, Index n, Index length) {
     const double* run = array.cell(at) + variable * array.lanes();
+    look_past(array, run);
+#pragma omp simd
     for (Index lane = 0; lane < length; ++lane) values[n + lane] = run[lane];
   });
 }
@@ -17,6 +19,7 @@ void scatter_row(Array& array, int variable, const Index3& first, Index count,
                  const double* values) {
   for_each_run(array, first, count, [&](const Index3& at, Index n, Index length) {
     double* run = array.cell(at) + variable * array.lanes();
+    look_past(array, run);
     for (Index lane = 0; lane < length; ++lane) run[lane] = values[n + lane];
   });
 }

@@ -5,7 +5,60 @@
 #include <limits>
 #include <vector>
 
+#include "grid/row_loops.hpp"
+
 namespace solenoid {
+namespace {
+
+constexpr int batch_bits = 9;
+
+SOLENOID_WIDEST_VECTORS
+double largest_size(const double* terms, std::size_t count) {
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t n = 0; n < count; ++n) {
+    const double size = std::abs(terms[n]);
+    largest = size > largest ? size : largest;
+  }
+  return largest;
+}
+
+/// Adding a large number rounds a term to a fixed place, coarse enough for a batch of such parts to
+/// add up exactly. Takes two such parts from each term, and returns their sums.
+SOLENOID_WIDEST_VECTORS
+std::array<double, 2> take_leading_parts(double* terms, std::size_t count, double largest) {
+  const double coarse = std::ldexp(1.5, std::ilogb(largest) + batch_bits + 2);
+  const double fine = std::ldexp(coarse, batch_bits - 52);
+  double first = 0;
+  double second = 0;
+#pragma omp simd reduction(+ : first, second)
+  for (std::size_t n = 0; n < count; ++n) {
+    const double high = (terms[n] + coarse) - coarse;
+    const double rest = terms[n] - high;
+    const double low = (rest + fine) - fine;
+    terms[n] = rest - low;
+    first += high;
+    second += low;
+  }
+  return {first, second};
+}
+
+}  // namespace
+
+void ExactSum::consume(std::span<double> terms) {
+  while (!terms.empty()) {
+    const std::span batch = terms.first(std::min(terms.size(), std::size_t{1} << batch_bits));
+    terms = terms.subspan(batch.size());
+    // Takes parts even from zeros, since a NaN among them shows only in the sums.
+    double largest = std::max(largest_size(batch.data(), batch.size()), 1e-200);
+    while (largest >= 1e-200 && largest < 1e200) {
+      for (const double part : take_leading_parts(batch.data(), batch.size(), largest)) add(part);
+      largest = largest_size(batch.data(), batch.size());
+    }
+    if (largest == 0) continue;
+    for (const double term : batch) add(term);
+  }
+}
 
 ExactSum::ExactSum(const Digits& digits) : not_finite_(digits.back()) {
   std::copy(digits.begin(), digits.end() - 1, bins_.begin());

@@ -33,6 +33,9 @@ class ExactSum {
     if (exponent == 0x7ff) ++not_finite_;
   }
 
+  /// The same as adding each term, but faster. Overwrites them.
+  void consume(std::span<double> terms);
+
   Digits digits() const;
 
   /// The sum, within an ulp. NaN if any term was not finite.

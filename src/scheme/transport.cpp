@@ -209,6 +209,7 @@ double rate_pass(const State& state, const SchemeSettings& scheme) {
   RateSurvey survey(state, scheme, 0);
   for (Index k = 0; k < cells[2]; ++k) {
     for (Index j = 0; j < cells[1]; ++j) {
+      state.cells.look_up_pages_after({0, j, k});
       for (Index i = 0; i < cells[0]; i += lanes) {
         const double* tile = state.cells.cell({i, j, k});
         prefetch<var::conserved>(tile + 12 * var::count * lanes);
@@ -231,6 +232,7 @@ void compression_pass(State& state, bool only_rim) {
     for (Index j = 0; j < block.cells[1]; ++j) {
       const bool whole = !only_rim || on_rim(block, j, k);
       double* row = state.cells.cell({0, j, k});
+      if (whole) state.cells.look_up_pages_after({0, j, k + 1});
       for (Index tile = 0; tile <= last; tile += whole ? 1 : std::max<Index>(last, 1)) {
         double* at = row + tile * dx;
         if (whole) {

@@ -271,6 +271,7 @@ class Driving final : public Source {
   void visit_rows(Visit visit) {
     const Index n = state_.block.cells[0];
     for_each_row(state_.block.interior(), [&](const Index3& at) {
+      state_.cells.look_up_pages_after(at);
       for (Index i = 0; i < n; i += FixedPoint::most_terms) {
         visit(Stretch{state_.cells.cell(at), forcing_.row(at[1], at[2]), i,
                       std::min(n, i + FixedPoint::most_terms)});

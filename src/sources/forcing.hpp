@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "grid/grid.hpp"
-#include "sources/row_loops.hpp"
+#include "grid/row_loops.hpp"
 
 namespace solenoid {
 

@@ -40,6 +40,38 @@ TEST(ExactSum, DoesNotDependOnOrder) {
   }
 }
 
+TEST(ExactSum, ConsumesTermsWithNoRounding) {
+  std::mt19937_64 random(3);
+  std::uniform_real_distribution<double> any(-1, 1);
+  for (int round = 0; round < 300; ++round) {
+    const int spread = std::array{0, 3, 40, 200, 1000}[round % 5];
+    const double middle = (1020 - spread) * any(random) - 40;
+    std::vector<double> terms(random() % 1200);
+    ExactSum one_by_one;
+    for (double& term : terms) {
+      // Terms of one sign, just below a power of two, make the largest partial sums.
+      const double fraction = round % 2 == 0 ? any(random) : 1 - 1e-9 * std::abs(any(random));
+      term = std::ldexp(fraction, static_cast<int>(middle + spread * any(random)));
+      one_by_one.add(term);
+    }
+    ExactSum at_once;
+    at_once.consume(terms);
+    ASSERT_EQ(at_once.digits(), one_by_one.digits()) << round;
+  }
+}
+
+TEST(ExactSum, ConsumesNoTermThatIsNotFiniteUnnoticed) {
+  for (const double other : {0.0, 1e-300, 1.0, 1e300}) {
+    for (const double bad : {std::nan(""), HUGE_VAL, -HUGE_VAL}) {
+      std::vector<double> terms(37, other);
+      terms[20] = bad;
+      ExactSum sum;
+      sum.consume(terms);
+      EXPECT_TRUE(std::isnan(sum.value())) << other << " " << bad;
+    }
+  }
+}
+
 TEST(Topology, ChoosesTheLeastSurface) {
   const Grid cube{Geometry::cartesian, 3, {64, 64, 64}};
   EXPECT_EQ(choose_ranks(cube, 8), (Ranks{2, 2, 2}));
