@@ -10,7 +10,7 @@ Index slab_thickness(const Grid& grid, const Ranks& ranks, int across) {
   constexpr Index cached_cells = 16384;
   constexpr Index cells_worth_a_message = 65536;
   Index wanted = cells / 16;
-  if (cells < grid.cell_count()) {
+  if (ranks[(across + 1) % 3] * ranks[(across + 2) % 3] > 1) {  // Each slab has its messages.
     wanted = std::max(cells / 8, std::min(cells / 4, cells_worth_a_message));
   } else if (grid.active(1) && grid.active(2) && layer <= cached_cells) {
     wanted = cached_cells;
