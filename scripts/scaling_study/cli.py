@@ -30,6 +30,8 @@ def parse_arguments() -> argparse.Namespace:
         study.add_argument("--cells", type=positive, nargs="+", default=[side] * 3, help=meaning)
         study.add_argument("--steps", type=positive, default=24)
         study.add_argument("--launcher", choices=["local", "slurm", "simgrid"], default="local")
+        study.add_argument("--link", type=positive, default=100, metavar="GBIT",
+                           help="a simulated node's link, in Gbit/s (%(default)s)")
         study.add_argument("--out", type=Path, default=Path(f"out/scaling_{kind}"))
         study.add_argument("--program", default=os.environ.get("SOLENOID"),
                            help="by default build/solenoid, or solenoid on PATH")
@@ -50,8 +52,9 @@ def find_program(given: str | None) -> Path:
 
 def conduct(options: argparse.Namespace) -> None:
     program = find_program(options.program)
+    machine = launchers.simulated_machine(options.link) if options.launcher == "simgrid" else ""
     study = Study(options.kind, sorted(set(options.ranks)), options.cells, options.steps,
-                  options.launcher, launchers.MACHINE if options.launcher == "simgrid" else "")
+                  options.launcher, machine)
     study.save(options.out)
     if study.launcher == "slurm":
         for ranks in study.ranks:
@@ -62,7 +65,7 @@ def conduct(options: argparse.Namespace) -> None:
     for ranks in study.ranks:
         print(f"Running on {ranks} of {study.ranks[-1]} ranks", file=sys.stderr)
         if study.launcher == "simgrid":
-            launchers.run_simulated(study, ranks, options.out, program)
+            launchers.run_simulated(study, ranks, options.out, program, options.link)
         else:
             launchers.run_locally(study, ranks, options.out, program, options.mpirun)
     report(options.out)

@@ -9,7 +9,7 @@ from pathlib import Path
 from .study import Study, StudyError, result_path
 
 CORES_PER_NODE = 16
-MACHINE = (f"nodes of {CORES_PER_NODE} cores like the host's, each with one 100 Gbit/s link of "
+MACHINE = ("nodes of {cores} cores like the host's, each with one {gigabits} Gbit/s link of "
            "1 microsecond into a switch that does not block; 10 GB/s and 0.3 microseconds within "
            "a node; no contention for memory bandwidth")
 
@@ -17,7 +17,7 @@ PLATFORM = """<?xml version='1.0'?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <platform version="4.1">
   <cluster id="cluster" prefix="node" suffix="" radical="0-{last}" speed="1Gf" core="{cores}"
-           bw="12.5GBps" lat="1us" loopback_bw="10GBps" loopback_lat="0.3us"/>
+           bw="{gigabits}Gbps" lat="1us" loopback_bw="10GBps" loopback_lat="0.3us"/>
 </platform>
 """
 
@@ -46,7 +46,11 @@ def run_locally(study: Study, ranks: int, directory: Path, program: Path, mpirun
                  result_path(directory, ranks))
 
 
-def run_simulated(study: Study, ranks: int, directory: Path, program: Path) -> None:
+def simulated_machine(gigabits: int) -> str:
+    return MACHINE.format(cores=CORES_PER_NODE, gigabits=gigabits)
+
+
+def run_simulated(study: Study, ranks: int, directory: Path, program: Path, gigabits: int) -> None:
     """SMPI runs the ranks in turn, times their real work and simulates their messages."""
     module = program.parent / "simulated_bench.so"
     if not module.exists():
@@ -54,7 +58,7 @@ def run_simulated(study: Study, ranks: int, directory: Path, program: Path) -> N
                          f"`cmake --build {program.parent} --target simulated_bench`")
     platform, hosts = directory / "platform.xml", directory / "hosts.txt"
     platform.write_text(PLATFORM.format(last=max(1, (ranks - 1) // CORES_PER_NODE),
-                                        cores=CORES_PER_NODE))
+                                        cores=CORES_PER_NODE, gigabits=gigabits))
     hosts.write_text("".join(f"node{rank // CORES_PER_NODE}\n" for rank in range(ranks)))
     run_and_keep(["smpirun", "-np", str(ranks), "-platform", str(platform), "-hostfile", str(hosts),
                   "--cfg=smpi/host-speed:1Gf", "--cfg=smpi/privatization:no",

@@ -35,6 +35,15 @@ def test_weak_study(tmp_path, launcher, ranks, grid):
     assert (tmp_path / "scaling.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_simulated_link_limits_the_step(tmp_path):
+    """Each of 16 ranks sends at least three layers of nine variables to the other node."""
+    printed = scaling("weak", "--ranks", 32, "--cells", 8, 8, 8, "--steps", 2, "--launcher",
+                      "simgrid", "--link", 1, "--out", tmp_path).stdout
+    assert "one 1 Gbit/s link" in printed
+    result = json.loads((tmp_path / "ranks_000032.json").read_text())
+    assert result["seconds_per_step"] > 16 * 8 * 8 * 3 * 9 * 64 / 1e9
+
+
 def test_strong_study_through_slurm_jobs(tmp_path):
     out = tmp_path / "a study"
     scaling("strong", "--ranks", 1, 2, 4, "--cells", 16, 16, "--launcher", "slurm", "--out", out,
