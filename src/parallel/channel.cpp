@@ -8,11 +8,12 @@
 #include "physics/errors.hpp"
 
 namespace solenoid {
-namespace {
 
 struct alignas(64) CacheLine {
   std::array<double, 8> values;
 };
+
+namespace {
 
 double* with_room(std::vector<CacheLine>& buffer, int count) {
   if (const std::size_t lines = count / 8 + 1; buffer.size() < lines) {
