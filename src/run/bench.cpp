@@ -34,7 +34,7 @@ Problem bench_problem(const BenchOptions& options) {
   }
   if (options.isothermal) problem.gas = {1, 1};
   if (options.scheme == "ryu98") problem.scheme = SchemeSettings::named(SchemeName::ryu98);
-  problem.scheme.signed_speeds = grid.cylindrical();
+  problem.scheme.signed_speeds |= grid.cylindrical();
   return problem;
 }
 

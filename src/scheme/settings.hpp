@@ -26,12 +26,14 @@ struct SchemeSettings {
   double pressure_floor = 1e-12;
   /// Whether the Alfven and slow speeds take the sign of the normal field. A wave then keeps its
   /// name where that field passes through zero, and the limiter does not clip it there.
-  bool signed_speeds = false;
+  bool signed_speeds = true;
 
   /// A scheme with its own limiter and epsilons.
   static SchemeSettings named(SchemeName name) {
     if (name == SchemeName::standard) return {};
-    return {name, Limiter::minmod, {0.2, 0.05, 0.1, 0.05}};
+    SchemeSettings printed{name, Limiter::minmod, {0.2, 0.05, 0.1, 0.05}};
+    printed.signed_speeds = false;
+    return printed;
   }
 };
 

@@ -96,6 +96,8 @@ struct Config {
   std::size_t source_bytes_per_cell = 0;  ///< The memory that the sources will take.
 
   std::string resolved;  ///< As YAML, with overrides and defaults. Reads back the same.
+  /// A digest of the numbers in each table that the config names, by key.
+  std::map<std::string, std::string> table_digests;
   std::vector<std::string> warnings;  ///< For the user to see once.
   /// Where each value was written, for messages: by keys such as "initial.density".
   std::map<std::string, Place> places;

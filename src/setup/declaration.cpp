@@ -65,11 +65,12 @@ Key boundary_keys() {
   const Key side =
       one_of(
           {choice({"periodic", "outflow", "diode", "reflecting", "pseudo_vacuum", "axis",
-                   "hydrostatic"}),
+                   "hydrostatic", "line_tied"}),
            section({
                inflow_keys().called("inflow", "The state beyond the side."),
                formula().called("where", "Limits the inflow to where this holds, as for a nozzle."),
-               choice({"outflow", "diode", "reflecting", "pseudo_vacuum", "hydrostatic"})
+               choice(
+                   {"outflow", "diode", "reflecting", "pseudo_vacuum", "hydrostatic", "line_tied"})
                    .called("elsewhere", "The rest of the side; reflecting if left out."),
                oblique.called("oblique",
                               "Continues the solution along a front. This is a step along the "
@@ -99,6 +100,14 @@ Key cooling_keys() {
   return section({
       number().called("exponent", "Lambda is coefficient*T^exponent. Give this or table."),
       of_type(Type::path).called("table", "A text file whose lines hold T and Lambda."),
+      list(integer({1, 10000}), {2, 2})
+          .called("columns",
+                  "The table's columns of T and Lambda, counted from 1. Needed if it has more than "
+                  "two."),
+      of_type(Type::flag)
+          .called("log",
+                  "Whether the table holds logarithms to base 10. If left out, it does where its "
+                  "rates are negative."),
       number(not_negative)
           .called("coefficient", "Multiplies Lambda, from a table too.")
           .defaults_to("1"),
@@ -200,9 +209,8 @@ Key scheme_keys() {
       of_type(Type::flag)
           .called("signed_speeds",
                   "Gives the Alfven and slow speeds the sign of the normal field, so that the "
-                  "limiter does not clip where that field passes through zero. For flow sheared "
-                  "along a field that lies on a grid axis. If left out, true on cylindrical grids "
-                  "only."),
+                  "limiter does not clip where that field passes through zero. If left out, "
+                  "true; with ryu98, on cylindrical grids only."),
       number(positive)
           .called("density_floor", "The least density. Lower it for a run in cgs units.")
           .defaults_to("1e-12"),
@@ -219,6 +227,7 @@ Key scheme_keys() {
 
 Key time_keys() {
   return section({
+      number().called("start", "The time of the initial state."),
       number(not_negative).called("end", "The time at which the run is finished.").needed(),
       number({0, 1, true}).called("cfl", "The Courant number.").defaults_to("0.8"),
       number(not_negative).called("min_dt", "The run fails if the Courant step falls below this."),

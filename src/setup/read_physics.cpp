@@ -4,7 +4,6 @@
 #include "physics/errors.hpp"
 #include "setup/readers.hpp"
 #include "setup/text.hpp"
-#include "sources/cooling.hpp"
 #include "sources/diffusion/diffusion.hpp"
 #include "sources/driving.hpp"
 #include "sources/frame.hpp"
@@ -12,22 +11,6 @@
 
 namespace solenoid {
 namespace {
-
-constexpr std::size_t largest_cooling_table = 16 << 20;
-
-/// Reports it unless the section has exactly one of two keys.
-bool has_one_of(const Node& section, const char* first, const char* second,
-                const Reading& reading) {
-  if (!section[first] != !section[second]) return true;
-  reading.refuse(section, fmt::format("expected either {} or {}", first, second));
-  return false;
-}
-
-void refuse_if_isothermal(const Node& node, const Reading& reading, const Config& config) {
-  if (config.problem.gas.isothermal()) {
-    reading.refuse(node, "is not supported with isothermal gas (physics.sound_speed)");
-  }
-}
 
 void read_gravity(const Node& section, const Reading& reading, bool has_grid, Config& config) {
   if (!has_one_of(section, "acceleration", "potential", reading) || !section.sound() || !has_grid)
@@ -65,27 +48,6 @@ void read_driving(const Node& section, const Reading& reading, bool has_sides, C
     return reading.refuse(band, error.what());
   }
   config.problem.sources.push_back(driving_source(settings));
-}
-
-void read_cooling(const Communicator& communicator, const Node& section, const Reading& reading,
-                  Config& config) {
-  refuse_if_isothermal(section, reading, config);
-  has_one_of(section, "exponent", "table", reading);
-  CoolingSettings settings;
-  settings.coefficient = section["coefficient"].number;
-  settings.exponent = section["exponent"].number;
-  settings.heating = section["heating"].number;
-  settings.temperature_floor = section["temperature_floor"].number;
-  settings.temperature_unit = section["temperature_unit"].number;
-  if (const Node& table = section["table"]; table.is_scalar()) {
-    try {
-      settings.table = parse_cooling_table(
-          read_shared_text(communicator, table.text, largest_cooling_table), table.text);
-    } catch (const InputError& error) {
-      reading.refuse(table, error.what());
-    }
-  }
-  config.problem.sources.push_back(cooling_source(settings));
 }
 
 void read_diffusion(const Node& root, const Reading& reading, Config& config) {
@@ -166,8 +128,8 @@ void read_scheme(Node& root, Config& config) {
   read_epsilon("slow", scheme.epsilon.slow);
   read_epsilon("entropy", scheme.epsilon.entropy);
   // The radial field always passes through zero on the axis.
-  section.set_default("signed_speeds",
-                      Node::of_text(config.problem.grid.cylindrical() ? "true" : "false"));
+  const bool is_signed = scheme.signed_speeds || config.problem.grid.cylindrical();
+  section.set_default("signed_speeds", Node::of_text(is_signed ? "true" : "false"));
   section.entry("signed_speeds").numeric = true;
   scheme.signed_speeds = section["signed_speeds"].text == "true";
   scheme.density_floor = section["density_floor"].number;

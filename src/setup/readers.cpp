@@ -66,4 +66,17 @@ int read_axis(const Node& node, const std::string& name, const Reading& reading)
   return -1;
 }
 
+bool has_one_of(const Node& section, const char* first, const char* second,
+                const Reading& reading) {
+  if (!section[first] != !section[second]) return true;
+  reading.refuse(section, fmt::format("expected either {} or {}", first, second));
+  return false;
+}
+
+void refuse_if_isothermal(const Node& node, const Reading& reading, const Config& config) {
+  if (config.problem.gas.isothermal()) {
+    reading.refuse(node, "is not supported with isothermal gas (physics.sound_speed)");
+  }
+}
+
 }  // namespace solenoid

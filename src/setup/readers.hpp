@@ -18,6 +18,13 @@ void read_boundaries(Node& root, const Reading& reading, bool has_grid, Config& 
 void read_sources(const Communicator& communicator, const Node& root, const Reading& reading,
                   bool has_grid, Config& config);
 
+void read_cooling(const Communicator& communicator, const Node& section, const Reading& reading,
+                  Config& config);
+
+/// Reports it unless the section has exactly one of two keys.
+bool has_one_of(const Node& section, const char* first, const char* second, const Reading& reading);
+void refuse_if_isothermal(const Node& node, const Reading& reading, const Config& config);
+
 void read_output(Node& root, const Reading& reading, bool has_grid, Config& config);
 
 /// Checks that the grid can be cut for that many ranks and fits into memory. Collective.
