@@ -85,13 +85,22 @@ void Ghosts::fill_state(double time, Index width) {
   for (int d = 0; d < 3; ++d) {
     if (!block.grid.active(d)) continue;
     halo_->exchange(spare_slot, {{&state_.cells, 0, var::conserved}}, {d, width, width, across});
-    fill_state_sides(d, width, across, {time, 0});
+    for (int side = 0; side < 2; ++side) {
+      if (physical(d, side) == nullptr) continue;
+      fill_side(state_.cells, cell_quantities_, d, side, width, across);
+      pour_in(d, side, beyond(d, side, width, across), time, false);
+    }
     across = across.with(d, -width, block.cells[d] + width);
   }
 }
 
 bool Ghosts::prescribes(int axis, int side, const Index3& ghost) const {
   return inflow_[axis][side] && inflow_[axis][side]->holds(ghost);
+}
+
+bool Ghosts::is_wall(int axis, int side, const Index3& at) const {
+  const Boundary* boundary = physical(axis, side);
+  return boundary != nullptr && is_conducting(boundary->kind) && !prescribes(axis, side, at);
 }
 
 void Ghosts::share_edges(Array& edges, int first) {
@@ -124,18 +133,40 @@ double Ghosts::inflow_rate(double time) {
   return rate;
 }
 
-void Ghosts::fill_flow(double time, double dt) {
+void Ghosts::fill_flow(double time) {
   const Block& block = state_.block;
+  const std::array<Quantity, 4> flow{{{var::density},
+                                      {var::momentum, Kind::velocity, 0},
+                                      {var::momentum + 1, Kind::velocity, 1},
+                                      {var::momentum + 2, Kind::velocity, 2}}};
+  const auto exchange = [&](int d, const Box& across) {
+    halo_->start(spare_slot,
+                 {{&state_.cells, var::density, 4},
+                  {&state_.faces, (d + 1) % 3, 1},
+                  {&state_.faces, (d + 2) % 3, 1}},
+                 {d, 1, 1, across});
+    halo_->exchange(spare_slot + 1, {{&state_.faces, d, 1}}, {d, 2, 3, across});
+    halo_->finish(spare_slot);
+  };
+  Box across = block.points(at_corner);
   for (int d = 0; d < 3; ++d) {
     if (!block.grid.active(d)) continue;
-    halo_->start(spare_slot + 1 + d,
-                 {{&state_.cells, var::density, 1}, {&state_.cells, var::momentum + d, 1}},
-                 {d, 1, 1, block.interior()});
+    exchange(d, across);
+    const auto face = [](int c) { return Quantity{c, Kind::field, c, on_face(c)}; };
+    for (int side = 0; side < 2; ++side) {
+      if (physical(d, side) == nullptr) continue;
+      fill_side(state_.cells, flow, d, side, 1, across);
+      turn_back(d, side, beyond(d, side, 1, across));
+      pour_in(d, side, beyond(d, side, 1, across), time, false);
+      fill_side(state_.faces, std::array{face((d + 1) % 3), face((d + 2) % 3)}, d, side, 1, across);
+      continue_normal_faces(d, side, across);
+    }
+    across = across.with(d, -2, block.cells[d] + 3);
   }
-  for (int d = 0; d < 3; ++d) {
-    if (block.grid.active(d)) halo_->finish(spare_slot + 1 + d);
+  // Beside a cut, an oblique side's corners lie further along the front than a block can see.
+  for (int d = 0; d < 3 && !allows_slabs(); ++d) {
+    if (block.grid.active(d)) exchange(d, across);
   }
-  for (int d = 0; d < 3; ++d) fill_state_sides(d, 1, block.interior(), {time, dt});
 }
 
 bool Ghosts::allows_slabs() const {
@@ -160,30 +191,13 @@ void Ghosts::start_emf_parts(Array& parts, const Pencils& pencils, std::span<con
                {pencils.axis, 1, 1, beside(pencils.slab, filled)});
 }
 
-void Ghosts::finish_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled,
-                              double time) {
+void Ghosts::finish_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled) {
   halo_->finish(slot_of(pencils));
   const int axis = pencils.axis;
-  const Box across = beside(pencils.slab, filled);
   for (int side = 0; side < 2; ++side) {
     if (physical(axis, side) == nullptr) continue;
-    fill_side(parts, parts_averaged_along(axis), axis, side, 1, across);
-    InflowSide* inflow = inflow_[axis][side].get();
-    if (inflow == nullptr) continue;
-    inflow->update(time);
-    const Index layer = side == 0 ? -1 : state_.block.cells[axis];
-    for_each(across.with(axis, layer, layer + 1), [&](const Index3& at) {
-      if (!inflow->holds(at)) return;
-      const Vec3 emf = ideal_emf(inflow->ghost(at));
-      for (const int e : {(axis + 1) % 3, (axis + 2) % 3}) parts(part::centre + e, at) = emf[e];
-    });
+    fill_side(parts, parts_averaged_along(axis), axis, side, 1, beside(pencils.slab, filled));
   }
-}
-
-bool Ghosts::emf_needs_order() const {
-  return std::ranges::any_of(settings_.sides, [](const std::array<Boundary, 2>& pair) {
-    return pair[0].inflow || pair[1].inflow;
-  });
 }
 
 }  // namespace solenoid

@@ -15,17 +15,12 @@ class InflowSide;
 
 /// One variable of an array, with what a boundary needs to know in order to mirror it.
 struct Quantity {
-  enum class Kind { scalar, velocity, field, emf };  ///< Currents mirror as EMFs do.
+  /// Currents mirror as EMFs do.
+  enum class Kind { scalar, velocity, angular_velocity, field, emf };
   int variable = 0;
   Kind kind = Kind::scalar;
   int component = 0;
   Stagger stagger = at_centre;
-};
-
-struct PrescribedEdge {
-  Index3 at;
-  int component;
-  double emf;
 };
 
 /// The sign with which a quantity is mirrored in a side normal to `axis`; 1 if it is no mirror.
@@ -54,8 +49,14 @@ class Ghosts {
   /// with inflow as it is at `time`.
   void fill_state(double time, Index width);
 
-  /// Whether that gave inflow to a ghost beyond a side.
+  /// The inflow beyond a side of the block, or null.
+  InflowSide* inflow(int axis, int side) const { return inflow_[axis][side].get(); }
+
+  /// Whether the last fill gave inflow to a ghost beyond a side.
   bool prescribes(int axis, int side, const Index3& ghost) const;
+
+  /// Whether it found a conducting wall in the column of a cell.
+  bool is_wall(int axis, int side, const Index3& at) const;
 
   /// Gives each edge that blocks share, or that lies on a periodic wrap, its owner's value of
   /// variables `first` to `first + 2`. A block owns the edges on its lower sides.
@@ -69,8 +70,9 @@ class Ghosts {
   /// The largest signal speed over cell width in the inflow of this block; 0 if it has none.
   double inflow_rate(double time);
 
-  /// Fills one layer of density and normal momentum on all sides, without corners.
-  void fill_flow(double time, double dt);
+  /// Fills one layer of density, momentum and faces on all sides, corners included. The faces get
+  /// a second layer along their own axis.
+  void fill_flow(double time);
 
   /// Whether ghosts along an axis come in messages.
   bool is_cut(int axis) const { return topology_.ranks()[axis] > 1; }
@@ -79,9 +81,7 @@ class Ghosts {
   bool allows_slabs() const;
 
   /// Fills all that a sweep along `axis` reads of a slab's ghosts beyond physical sides.
-  void fill_sides(int axis, const Box& slab, double time, double dt) {
-    fill_state_sides(axis, ghost_layers, slab, {time, dt});
-  }
+  void fill_sides(int axis, const Box& slab, double time, double dt);
 
   /// The pencils along an axis in a slab of the block. Two slabs may be under way along each axis,
   /// if their turns follow each other.
@@ -95,15 +95,7 @@ class Ghosts {
   /// along the axes that are `filled`. After all axes, the blocks that share an edge hold the same
   /// parts around it, and so find the same bits on it.
   void start_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled);
-  void finish_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled,
-                        double time);
-
-  /// Whether the order of those axes matters, as it may where inflow meets another side.
-  bool emf_needs_order() const;
-
-  /// The EMF on the edges of this block's inflow faces, in the middle of a step. Of two for one
-  /// edge, the later holds.
-  std::vector<PrescribedEdge> prescribed_edges(double time, double dt);
+  void finish_emf_parts(Array& parts, const Pencils& pencils, std::span<const int> filled);
 
  private:
   /// The halo's slot for exchanges that end at once. Those above it are for the others.
@@ -113,18 +105,15 @@ class Ghosts {
     return spare_slot + 1 + 2 * pencils.axis + pencils.turn % 2;
   }
 
-  struct Moment {
-    double time;
-    double dt;
-  };
-
   void fill_side(Array& array, std::span<const Quantity> quantities, int axis, int side,
                  Index width, const Box& across);
   void continue_front(Array& array, std::span<const Quantity> quantities, int axis, int side,
                       Index width, const Box& across);
-  void fill_state_sides(int axis, Index width, const Box& across, Moment moment);
+  void continue_normal_faces(int axis, int side, const Box& across);
+  void turn_back(int axis, int side, const Box& ghosts);
+  void pour_in(int axis, int side, const Box& ghosts, double time, bool follow_faces);
+  Box beyond(int axis, int side, Index width, const Box& across) const;
   Box beside(const Box& slab, std::span<const int> filled) const;
-  bool on_conducting_side(int axis, Index node) const;
 
   const Topology& topology_;
   BoundarySettings settings_;

@@ -48,7 +48,9 @@ void stratify_ghosts(State& state, const VectorFunction& gravity, int axis, int 
       const double cells_from_image = 2 * layer + 1;
       Primitive w = state.primitive(ghost);
       w.pressure *= std::exp(squeezing * cells_from_image);
-      w.density *= std::exp((squeezing - warming) * cells_from_image);
+      const double denser = std::exp((squeezing - warming) * cells_from_image);
+      w.density *= denser;
+      for (int t = 0; t < state.tracers.variables(); ++t) state.tracers(t, ghost) *= denser;
       w.velocity[axis] += 2 * g * kick;
       state.set(ghost, to_conserved(w, state.gas));
     }

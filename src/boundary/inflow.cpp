@@ -16,6 +16,7 @@ InflowSide::InflowSide(const Inflow& inflow, const State& state,
   const Index first = side == 0 ? -ghost_layers : block.cells[axis];
   box_ = box_.with(axis, first, first + ghost_layers);
   holds_.resize(box_.count() / ghost_layers);
+  normal_field_.resize(holds_.size());
   ghosts_.resize(box_.count());
   concentrations_.resize(box_.count() * inflow.tracers.size());
 
@@ -54,32 +55,31 @@ Vec3 InflowSide::in_posed_frame(Vec3 position) const {
   return position;
 }
 
-Vec3 InflowSide::velocity(const Vec3& posed_position, double time) const {
-  Vec3 v = evaluate(inflow_.velocity, posed_position, time);
-  for (int d = 0; d < 3; ++d) v[d] -= state_.frame.velocity[d];
-  return v;
+Primitive InflowSide::state_at(const Vec3& posed_position, double time) const {
+  const Vec3& x = posed_position;
+  const Gas& gas = state_.gas;
+  Primitive w{inflow_.density(x, time), evaluate(inflow_.velocity, x, time), 0,
+              evaluate(inflow_.field, x, time)};
+  w.pressure =
+      gas.isothermal() ? gas.sound_speed * gas.sound_speed * w.density : inflow_.pressure(x, time);
+  for (int d = 0; d < 3; ++d) w.velocity[d] -= state_.frame.velocity[d];
+  return w;
 }
 
-Vec3 InflowSide::emf(const Vec3& position, double time) const {
+Primitive InflowSide::on_side(const Vec3& position, double time) const {
   Vec3 x = in_posed_frame(position);
   for (int d = 0; d < 3; ++d) x[d] += state_.frame.velocity[d] * (time - state_.time);
-  return cross(evaluate(inflow_.field, x, time), velocity(x, time));
+  return state_at(x, time);
 }
 
 void InflowSide::sample(const Index3& at, double time) {
-  const Gas& gas = state_.gas;
   const Vec3 x = in_posed_frame(ghost_position(at));
-  Primitive& w = ghosts_[place(at)];
-  w.density = inflow_.density(x, time);
-  w.pressure =
-      gas.isothermal() ? gas.sound_speed * gas.sound_speed * w.density : inflow_.pressure(x, time);
-  w.velocity = velocity(x, time);
-  w.field = evaluate(inflow_.field, x, time);
+  const Primitive& w = ghosts_[place(at)] = state_at(x, time);
   for (std::size_t t = 0; t < inflow_.tracers.size(); ++t) {
     concentrations_[place(at) * inflow_.tracers.size() + t] = inflow_.tracers[t](x, time);
   }
   const bool physical = w.density > 0 && w.pressure > 0;
-  rate_ = physical ? std::max(rate_, signal_rate(w, gas, state_.block.grid)) : HUGE_VAL;
+  rate_ = physical ? std::max(rate_, signal_rate(w, state_.gas, state_.block.grid)) : HUGE_VAL;
 }
 
 void InflowSide::update(double time) {
@@ -95,11 +95,13 @@ void InflowSide::update(double time) {
   const Block& block = state_.block;
   const Index first = box_.begin[axis_];
   for_each(box_.with(axis_, first, first + 1), [&](const Index3& at) {
-    Vec3 on_side = ghost_position(at);
-    on_side[axis_] = block.node(axis_, side_ == 0 ? 0 : block.cells[axis_]);
-    const bool inflow = !inflow_.where || inflow_.where(in_posed_frame(on_side), time) != 0;
+    Vec3 x = ghost_position(at);
+    x[axis_] = block.node(axis_, side_ == 0 ? 0 : block.cells[axis_]);
+    x = in_posed_frame(x);
+    const bool inflow = !inflow_.where || inflow_.where(x, time) != 0;
     holds_[column(at)] = inflow ? 1 : 0;
     if (!inflow) return;
+    normal_field_[column(at)] = inflow_.field[axis_](x, time);
     for (Index layer = 0; layer < ghost_layers; ++layer) sample(shifted(at, axis_, layer), time);
   });
 }

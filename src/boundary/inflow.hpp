@@ -29,15 +29,18 @@ class InflowSide {
   /// The largest signal speed over cell width in the sample.
   double rate() const { return rate_; }
 
-  /// The EMF at a point of the side.
-  Vec3 emf(const Vec3& position, double time) const;
+  /// The field through the side that the formulas give in the column of a cell.
+  double normal_field(const Index3& at) const { return normal_field_[column(at)]; }
+
+  /// The formulas at a point of the side, in the frame that the grid will have at `time`.
+  Primitive on_side(const Vec3& position, double time) const;
 
  private:
   Index column(const Index3& at) const;
   Index place(const Index3& at) const;
   Vec3 ghost_position(const Index3& at) const;
   Vec3 in_posed_frame(Vec3 position) const;
-  Vec3 velocity(const Vec3& posed_position, double time) const;
+  Primitive state_at(const Vec3& posed_position, double time) const;
   void sample(const Index3& at, double time);
 
   const Inflow& inflow_;
@@ -52,6 +55,7 @@ class InflowSide {
   double time_ = 0;
   Frame frame_;
   std::vector<char> holds_;
+  std::vector<double> normal_field_;
   std::vector<Primitive> ghosts_;
   std::vector<double> concentrations_;
   double rate_ = 0;

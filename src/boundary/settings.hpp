@@ -15,6 +15,7 @@ enum class BoundaryKind {
   pseudo_vacuum,  ///< A wall that the field crosses: normal velocity and tangential field do.
   axis,           ///< r = 0: the r and phi components of vectors do.
   hydrostatic,    ///< A conducting wall that holds up gas under gravity.
+  line_tied,      ///< A conducting wall without slip, which does so too.
   oblique,        ///< The solution continues along a front that meets the side at an angle.
 };
 
@@ -22,6 +23,12 @@ enum class BoundaryKind {
 constexpr bool is_mirror(BoundaryKind kind) {
   return kind != BoundaryKind::periodic && kind != BoundaryKind::outflow &&
          kind != BoundaryKind::oblique;
+}
+
+/// Whether the side is a wall that no field line slides along, and that lets nothing through.
+constexpr bool is_conducting(BoundaryKind kind) {
+  return kind == BoundaryKind::reflecting || kind == BoundaryKind::hydrostatic ||
+         kind == BoundaryKind::line_tied;
 }
 
 /// A state that is prescribed beyond a side, in the frame in which the problem is posed.
@@ -46,7 +53,7 @@ struct Boundary {
 
 struct BoundarySettings {
   std::array<std::array<Boundary, 2>, 3> sides;  ///< By axis, then lower and upper.
-  VectorFunction gravity;                        ///< The acceleration, for hydrostatic walls.
+  VectorFunction gravity;                        ///< The acceleration, for walls that hold gas up.
 
   std::array<bool, 3> periodic() const {
     const auto wraps = [&](int d) { return sides[d][0].kind == BoundaryKind::periodic; };

@@ -5,6 +5,7 @@
 #include "boundary/ghosts.hpp"
 #include "boundary/hydrostatic.hpp"
 #include "boundary/inflow.hpp"
+#include "boundary/wall.hpp"
 #include "parallel/halo.hpp"
 
 namespace solenoid {
@@ -14,7 +15,11 @@ double mirror_sign(BoundaryKind boundary, int axis, const Quantity& quantity) {
   if (quantity.kind == Kind::scalar || !is_mirror(boundary)) return 1;
   const bool normal = quantity.component == axis;
   bool odd = normal;
-  if (boundary == BoundaryKind::axis) {
+  if (quantity.kind == Kind::angular_velocity) {
+    odd = boundary == BoundaryKind::line_tied;
+  } else if (boundary == BoundaryKind::line_tied && quantity.kind == Kind::velocity) {
+    odd = true;
+  } else if (boundary == BoundaryKind::axis) {
     odd = quantity.component != 1;
   } else if (boundary == BoundaryKind::pseudo_vacuum) {
     if (quantity.kind == Kind::field) odd = !normal;
@@ -91,74 +96,73 @@ void Ghosts::continue_front(Array& array, std::span<const Quantity> quantities, 
   }
 }
 
-void Ghosts::fill_state_sides(int axis, Index width, const Box& across, Moment moment) {
-  const Index n = state_.block.cells[axis];
+// The ripple is 0 on a wall and under an inflow. Beyond an outflow it repeats the side's own.
+void Ghosts::continue_normal_faces(int axis, int side, const Box& across) {
+  const BoundaryKind kind = settings_.sides[axis][side].kind;
+  const Quantity normal{axis, Quantity::Kind::field, axis, on_face(axis)};
+  if (kind == BoundaryKind::oblique)
+    continue_front(state_.faces, {&normal, 1}, axis, side, 3, across);
+  const Index inward = side == 0 ? 1 : -1;
+  for_each(across.layer(axis, side * state_.block.cells[axis]), [&](const Index3& at) {
+    const auto b = [&](Index n) -> double& {
+      return state_.faces(axis, shifted(at, axis, inward * n));
+    };
+    if (is_conducting(kind) || kind == BoundaryKind::axis || prescribes(axis, side, at)) {
+      for (const Index n : {1, 2}) b(-n) = 2 * b(0) - b(n);
+    } else if (kind != BoundaryKind::oblique) {
+      b(-1) = b(1);
+      b(-2) = kind == BoundaryKind::outflow ? b(1) + 3 * (b(1) - b(0)) : b(2);
+    }
+  });
+}
+
+Box Ghosts::beyond(int axis, int side, Index width, const Box& across) const {
+  const Index first = side == 0 ? -width : state_.block.cells[axis];
+  return across.with(axis, first, first + width);
+}
+
+void Ghosts::turn_back(int axis, int side, const Box& ghosts) {
+  if (!settings_.sides[axis][side].diode) return;
+  for_each(ghosts, [&](const Index3& at) {
+    double& momentum = state_.cells(var::momentum + axis, at);
+    momentum = std::copysign(momentum, side == 0 ? -1.0 : 1.0);
+  });
+}
+
+// The field through the side is CT's, and departs from the formulas where gas enters unevenly.
+// With `follow_faces` the ghosts depart alike, so that the sweep sees no divergence.
+void Ghosts::pour_in(int axis, int side, const Box& ghosts, double time, bool follow_faces) {
+  InflowSide* inflow = inflow_[axis][side].get();
+  if (inflow == nullptr) return;
+  inflow->update(time);
+  for_each(ghosts, [&](const Index3& at) {
+    if (!inflow->holds(at)) return;
+    Primitive w = inflow->ghost(at);
+    const Index3 face = shifted(at, axis, side * state_.block.cells[axis] - at[axis]);
+    if (follow_faces) w.field[axis] += state_.faces(axis, face) - inflow->normal_field(at);
+    state_.set(at, to_conserved(w, state_.gas));
+    for (int t = 0; t < state_.tracers.variables(); ++t) {
+      state_.tracers(t, at) = w.density * inflow->concentration(at, t);
+    }
+  });
+}
+
+void Ghosts::fill_sides(int axis, const Box& slab, double time, double dt) {
   for (int side = 0; side < 2; ++side) {
     const Boundary* boundary = physical(axis, side);
     if (boundary == nullptr) continue;
-    fill_side(state_.cells, cell_quantities_, axis, side, width, across);
-    fill_side(state_.tracers, tracer_quantities_, axis, side, width, across);
-    const Index first = side == 0 ? -width : n;
-    const Box ghosts = across.with(axis, first, first + width);
-    if (boundary->diode) {
-      for_each(ghosts, [&](const Index3& at) {
-        double& momentum = state_.cells(var::momentum + axis, at);
-        momentum = std::copysign(momentum, side == 0 ? -1.0 : 1.0);
-      });
+    const BoundaryKind kind = boundary->kind;
+    const Box ghosts = beyond(axis, side, ghost_layers, slab);
+    fill_side(state_.cells, cell_quantities_, axis, side, ghost_layers, slab);
+    fill_side(state_.tracers, tracer_quantities_, axis, side, ghost_layers, slab);
+    turn_back(axis, side, ghosts);
+    if (is_conducting(kind)) tie_ghosts(state_, kind, axis, side, slab);
+    if (kind == BoundaryKind::hydrostatic ||
+        (kind == BoundaryKind::line_tied && settings_.gravity[axis])) {
+      stratify_ghosts(state_, settings_.gravity, axis, side, ghost_layers, slab, time, 0.5 * dt);
     }
-    if (boundary->kind == BoundaryKind::hydrostatic) {
-      stratify_ghosts(state_, settings_.gravity, axis, side, width, across, moment.time,
-                      0.5 * moment.dt);
-    }
-    InflowSide* inflow = inflow_[axis][side].get();
-    if (inflow == nullptr) continue;
-    inflow->update(moment.time);
-    for_each(ghosts, [&](const Index3& at) {
-      if (!inflow->holds(at)) return;
-      const Primitive& w = inflow->ghost(at);
-      state_.set(at, to_conserved(w, state_.gas));
-      for (int t = 0; t < state_.tracers.variables(); ++t) {
-        state_.tracers(t, at) = w.density * inflow->concentration(at, t);
-      }
-    });
+    pour_in(axis, side, ghosts, time, true);
   }
-}
-
-bool Ghosts::on_conducting_side(int axis, Index node) const {
-  if (node != 0 && node != state_.block.cells[axis]) return false;
-  const Boundary* boundary = physical(axis, node == 0 ? 0 : 1);
-  return boundary != nullptr && !boundary->inflow && is_mirror(boundary->kind) &&
-         boundary->kind != BoundaryKind::pseudo_vacuum;
-}
-
-// Only edges that bound a face of the side are prescribed: they decide the field through it. The
-// others carry a field along an inactive axis, which enters with the gas, by the upwind flux.
-std::vector<PrescribedEdge> Ghosts::prescribed_edges(double time, double dt) {
-  std::vector<PrescribedEdge> edges;
-  const Block& block = state_.block;
-  for (int axis = 0; axis < 3; ++axis) {
-    for (int side = 0; side < 2; ++side) {
-      InflowSide* inflow = inflow_[axis][side].get();
-      if (inflow == nullptr) continue;
-      inflow->update(time);
-      const Index node = side * block.cells[axis];
-      for (const int e : {(axis + 1) % 3, (axis + 2) % 3}) {
-        const int other = 3 - axis - e;
-        if (!block.grid.active(other)) continue;
-        for_each(block.points(on_edge(e)).with(axis, node, node + 1), [&](const Index3& at) {
-          if (!inflow->holds(at) && !inflow->holds(shifted(at, other, -1))) return;
-          if (on_conducting_side(other, at[other])) return;
-          // Both ends of a periodic axis are one edge, whatever the formula says.
-          const bool wraps = settings_.periodic()[other] &&
-                             block.offset[other] + at[other] == block.grid.cells[other];
-          const Index3 place = shifted(at, other, wraps ? -block.grid.cells[other] : 0);
-          const Vec3 emf = inflow->emf(block.position(place, on_edge(e)), time + 0.5 * dt);
-          edges.push_back({at, e, emf[e]});
-        });
-      }
-    }
-  }
-  return edges;
 }
 
 }  // namespace solenoid

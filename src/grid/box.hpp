@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <vector>
 
 namespace solenoid {
 
@@ -30,6 +31,26 @@ struct Box {
     box.end[axis] = to;
     return box;
   }
+
+  Box layer(int axis, Index index) const { return with(axis, index, index + 1); }
+};
+
+/// A value for each index of a box.
+template <class Value>
+struct OnBox {
+  OnBox() = default;
+  explicit OnBox(const Box& range) : box(range), values(range.count()) {}
+
+  Value& operator()(const Index3& at) { return values[place(at)]; }
+  const Value& operator()(const Index3& at) const { return values[place(at)]; }
+
+  Index place(const Index3& at) const {
+    return at[0] - box.begin[0] +
+           box.extent(0) * (at[1] - box.begin[1] + box.extent(1) * (at[2] - box.begin[2]));
+  }
+
+  Box box;
+  std::vector<Value> values;
 };
 
 /// Calls `visit(Index3)` for every index of the box, the first axis fastest.

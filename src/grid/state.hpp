@@ -19,7 +19,7 @@ constexpr int field = 5;  ///< The mean of the two face values: see centre_field
 constexpr int conserved = 8;
 // The scheme's working space, which lies here because every sweep reads it with the rest.
 constexpr int compression = 8;
-/// Momentum and energy that Powell's source has added in this step; after it, the velocity.
+/// Momentum and energy that the end of the step takes back: see scheme/prelude.hpp.
 constexpr int borrowed = 9;
 constexpr int count = 13;
 }  // namespace var

@@ -66,6 +66,9 @@ class Columns {
 
   Index pencils() const { return std::min(lanes, slab_.end[0] - start_[0]); }
 
+  /// Cell `i` of the pencil in a lane.
+  Index3 cell_of(Index lane, Index i) const { return shifted(shifted(start_, 0, lane), axis, i); }
+
   V volumes(Index /*cell*/) const {
     Lanes values{};
     for (Index lane = 0; lane < lanes; ++lane) values[lane] = state_.block.volume(start_[0] + lane);
@@ -139,10 +142,10 @@ class Columns {
                                 const V3& centre_emf) {
     const auto put = [](double* sum, V term)
                          HWY_ATTR { store(sum, add ? load(sum) + term : term); };
-    put(tile + (var::borrowed + 3) * lanes, borrowed[3]);
+    store(tile, var::borrowed + 3, load(tile, var::borrowed + 3) + borrowed[3]);
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      put(tile + (var::borrowed + turned(d)) * lanes, borrowed[d]);
+      store(tile, var::borrowed + turned(d), load(tile, var::borrowed + turned(d)) + borrowed[d]);
       put(parts + (part::centre + turned(d)) * lanes, centre_emf[d]);
     }
   }

@@ -34,7 +34,8 @@ class EdgeAverage {
   }
 
   /// The tiles of a row must come from last to first.
-  HWY_INLINE void do_tile(double* tile) {
+  template <bool ryu98>
+  HWY_INLINE void do_tile(double* tile, const double* ripple) {
     constexpr Index dx = part::count * lanes;
     const V y_back = before_x_mean<1>(tile - dx, dz_);
     const V z_back = before_x_mean<2>(tile - dx, dy_);
@@ -43,9 +44,12 @@ class EdgeAverage {
                         pair(tile, dz_, part::upwind(1, 0)) + pair(tile, dy_, part::upwind(2, 0)));
     const V y = pair_along_x(y_back, y_here_) + pair(tile, dz_, part::upwind(0, 1));
     const V z = pair_along_x(z_back, z_here_) + pair(tile, dy_, part::upwind(0, 2));
-    store(tile, part::centre, all(0.5) * x);
-    store(tile, part::centre + 1, all(0.5) * y);
-    store(tile, part::centre + 2, all(0.5) * z);
+    const V3 twice{x, y, z};
+#pragma GCC unroll 3
+    for (int e = 0; e < 3; ++e) {
+      store(tile, part::centre + e,
+            ryu98 ? all(0.5) * twice[e] : mul_add(all(0.5), twice[e], load(ripple, e)));
+    }
     y_here_ = y_back;
     z_here_ = z_back;
   }

@@ -76,11 +76,18 @@ HWY_INLINE Outflow outflow(const Flux& lower, const Flux& upper) {
   return net;
 }
 
-/// Leaves only the force on a wall.
-HWY_INLINE void seal(Flux& flux) {
-  flux.twice.density = flux.twice.energy = zero();
+/// Leaves only the forces on a wall, in some lanes. Along it, those are the field's tension and,
+/// as far as the wall has a grip, the rest of the flux.
+HWY_INLINE void seal(Mask wall, V grip, const Cell& left, const Cell& right, Flux& flux) {
+  auto& f = flux.twice;
+  f.density = where(wall, zero(), f.density);
+  f.energy = where(wall, zero(), f.energy);
   for (int t = 1; t < 3; ++t) {
-    flux.twice.momentum[t] = flux.twice.field[t] = flux.upwind[t - 1] = zero();
+    const V tension =
+        all(-0.5) * (left.q.field[0] + right.q.field[0]) * (left.q.field[t] + right.q.field[t]);
+    f.momentum[t] = where(wall, mul_add(grip, f.momentum[t] - tension, tension), f.momentum[t]);
+    f.field[t] = where(wall, zero(), f.field[t]);
+    flux.upwind[t - 1] = where(wall, zero(), flux.upwind[t - 1]);
   }
 }
 

@@ -45,9 +45,10 @@ struct SweepConstants {
 
 /// The Courant numbers on a face that set its waves' epsilon.
 struct Courant {
-  Kept<3> drift;    ///< Of the gas.
-  Kept<2> largest;  ///< In size, of any wave.
-  Kept<2> shock;    ///< What epsilon gains where the flow converges in any direction.
+  Kept<3> drift;     ///< Of the gas.
+  Kept<2> largest;   ///< In size, of any wave.
+  Kept<2> magnetic;  ///< The same of a wave that is no faster than the whole Alfven speed.
+  Kept<2> shock;     ///< What epsilon gains where the flow converges in any direction.
 };
 
 HWY_INLINE void find_courant(const Cell& left, const Cell& right, const Face& face,
@@ -55,6 +56,7 @@ HWY_INLINE void find_courant(const Cell& left, const Cell& right, const Face& fa
   const V drift = c.two_lambda * face.velocity[0];
   out.drift = drift;
   out.largest = mul_add(c.two_lambda, face.speed[0], abs(drift));
+  out.magnetic = mul_add(c.two_lambda, face.alfven_speed, abs(drift));
   out.shock = min(all(4 * 0.3), c.two_lambda * max(left.compression, right.compression));
 }
 
@@ -151,7 +153,9 @@ class Waves {
                         const SweepConstants& c, Paired& beta) {
     const V drift = courant.drift;
     const V epsilon =
-        M::ryu98 ? c.epsilon[family] : mul_add(c.epsilon[family], courant.largest, courant.shock);
+        M::ryu98 ? c.epsilon[family]
+                 : mul_add(c.epsilon[family], family == 0 ? courant.largest : courant.magnetic,
+                           courant.shock);
     const V aligned = general && family < 3 ? alignment(family, earlier(face), face) : zero();
     const auto advance = [&](int wave, V nu) HWY_ATTR __attribute__((always_inline)) {
       return limiters_[wave].template advance<M, general>(strength[wave], nu, epsilon, aligned,

@@ -1,5 +1,7 @@
 #include "scheme/ideal_step.hpp"
 
+#include "scheme/prelude.hpp"
+
 namespace solenoid {
 
 std::array<int, 3> sweep_order(Index step, const Grid& grid) {
@@ -19,6 +21,7 @@ IdealStep::IdealStep(State& state, Ghosts& ghosts, const Ranks& ranks, const Sch
              ledger["low_beta_energy"]},
       timers_(timers),
       emf_parts_(state.block, part::count),
+      ripple_emf_(state.block, scheme.name == SchemeName::ryu98 ? 0 : 3),
       ends_(state, ghosts),
       measures_(state.block),
       whole_(whole_block(state.block)) {
@@ -27,29 +30,32 @@ IdealStep::IdealStep(State& state, Ghosts& ghosts, const Ranks& ranks, const Sch
   for (int d = 0; d < 3; ++d) {
     const Index layers = thickness.value_or(slab_thickness(block.grid, ranks, d));
     slabs_[d] = ghosts.allows_slabs() ? cut_slabs(block, d, layers) : whole_;
+    for (int side = 0; side < 2; ++side) {
+      if (ghosts.inflow(d, side) == nullptr) continue;
+      inflow_fluxes_[d][side] = FluxPlane(block.interior().layer(d, side * block.cells[d]));
+    }
   }
 }
 
-double IdealStep::advance(double dt, Foresight foresight) {
-  if (scheme_.name == SchemeName::ryu98) {
-    foresight.compression = false;
-  } else {
-    timers_.time(Phase::ghosts, [&] { ghosts_.fill_flow(state_.time, dt); });
-    timers_.time(Phase::compression, [&] { find_compression(state_, has_inner_compression_); });
+double IdealStep::advance(double dt, bool with_rate) {
+  const bool printed = scheme_.name == SchemeName::ryu98;
+  if (!printed) {
+    timers_.time(Phase::ghosts, [&] { ghosts_.fill_flow(state_.time); });
+    timers_.time(Phase::compression, [&] { prelude(state_, ghosts_, measures_, dt, ripple_emf_); });
   }
   const std::vector<Sweep> sweeps = plan_sweeps(dt);
-  lead_in(sweeps);
-  has_inner_compression_ = foresight.compression;
   std::vector<PrescribedEdge> prescribed;
-  timers_.time(Phase::emf, [&] { prescribed = sorted(ghosts_.prescribed_edges(state_.time, dt)); });
-  return conclude(sweeps.back(), {state_, emf_parts_, std::move(prescribed), measures_, scheme_,
-                                  tally_, dt, foresight});
+  timers_.time(Phase::emf, [&] {
+    ghosts_.inflow_rate(state_.time);
+    prescribed = prescribed_edges(state_, ghosts_, dt);
+  });
+  lead_in(sweeps);
+  return conclude(sweeps.back(),
+                  {state_, emf_parts_, printed ? nullptr : &ripple_emf_, std::move(prescribed),
+                   measures_, scheme_, tally_, dt, with_rate});
 }
 
-double IdealStep::adopt_state() {
-  has_inner_compression_ = false;
-  return signal_rate(state_, scheme_);
-}
+double IdealStep::adopt_state() { return signal_rate(state_, scheme_); }
 
 std::vector<Sweep> IdealStep::plan_sweeps(double dt) {
   const Grid& grid = state_.block.grid;
@@ -58,15 +64,13 @@ std::vector<Sweep> IdealStep::plan_sweeps(double dt) {
   for (const int axis : sweep_order(state_.step, grid)) {
     still_to_sweep[axis] = false;
     if (!grid.active(axis)) continue;
-    const auto sealed = [&](int side) {
-      const Boundary* boundary = ghosts_.physical(axis, side);
-      return boundary != nullptr && boundary->kind == BoundaryKind::hydrostatic &&
-             !boundary->inflow;
+    const auto wanted = [&](int side) {
+      return ghosts_.inflow(axis, side) != nullptr ? &inflow_fluxes_[axis][side] : nullptr;
     };
     const Ring* rings = axis == 0 && grid.cylindrical() ? &rings_[ghost_layers] : nullptr;
-    const std::array ends{sealed(0), sealed(1)};
-    sweeps.push_back({state_, emf_parts_, scheme_, tally_, axis, dt, sweeps.empty(), still_to_sweep,
-                      ends, rings});
+    const std::array ends{wanted(0), wanted(1)};
+    sweeps.push_back({state_, emf_parts_, ghosts_, scheme_, tally_, axis, dt, sweeps.empty(),
+                      still_to_sweep, ends, rings});
   }
   return sweeps;
 }
@@ -76,7 +80,7 @@ std::vector<int> IdealStep::emf_order(int last_axis) const {
   for (int d = 0; d < 3; ++d) {
     if (state_.block.grid.active(d)) axes.push_back(d);
   }
-  if (last_axis == 2 && axes.size() == 3 && !ghosts_.emf_needs_order()) std::swap(axes[1], axes[2]);
+  if (last_axis == 2 && axes.size() == 3) std::swap(axes[1], axes[2]);
   return axes;
 }
 
@@ -147,7 +151,7 @@ void IdealStep::add_emf_stages(std::span<const int> axes, std::vector<Stage>& st
         const Ghosts::Pencils pencils{axes[n], part.cells, part.turn};
         timers_.time(Phase::emf, [&] {
           if (finishes) {
-            ghosts_.finish_emf_parts(emf_parts_, pencils, axes.first(n), state_.time);
+            ghosts_.finish_emf_parts(emf_parts_, pencils, axes.first(n));
           } else {
             ghosts_.start_emf_parts(emf_parts_, pencils, axes.first(n));
           }
@@ -165,7 +169,14 @@ void IdealStep::send_ends(int axis, const Slab& slab) {
 void IdealStep::sweep_slab(const Sweep& task, const Slab& slab) {
   Ends ends{};
   timers_.time(Phase::ghosts, [&] { ends = ends_.receive(task.axis, slab.cells, task.dt); });
-  timers_.time(static_cast<Phase>(task.axis), [&] { sweep(task, slab.cells, ends); });
+  timers_.time(static_cast<Phase>(task.axis), [&] {
+    sweep(task, slab.cells, ends);
+    for (int side = 0; side < 2; ++side) {
+      if (task.ends[side] == nullptr) continue;
+      admit_field(state_, *ghosts_.inflow(task.axis, side), task.axis, side, slab.cells, task.dt,
+                  *task.ends[side], emf_parts_);
+    }
+  });
 }
 
 }  // namespace solenoid

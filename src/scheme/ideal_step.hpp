@@ -24,15 +24,15 @@ class IdealStep {
             Ledger& ledger, Timers& timers, std::optional<Index> thickness = {});
 
   /// The memory that the step takes beside the state.
-  static std::size_t bytes(const Block& block) { return Array::bytes(block, part::count); }
+  static std::size_t bytes(const Block& block) { return Array::bytes(block, part::count + 3); }
 
   /// Call when something else has set or changed the state. Returns the block's largest signal
   /// speed over cell width; infinity if a cell is not finite.
   double adopt_state();
 
   /// Advances the fields from the state's time, but not the time itself. Returns what
-  /// `adopt_state` would, if it is to foresee the rate.
-  double advance(double dt, Foresight foresight = {});
+  /// `adopt_state` would, `with_rate`.
+  double advance(double dt, bool with_rate = true);
 
   /// The working space in which the EMF is gathered.
   Array& emf_parts() { return emf_parts_; }
@@ -51,16 +51,17 @@ class IdealStep {
 
   State& state_;
   Ghosts& ghosts_;
-  SchemeSettings scheme_;
+  const SchemeSettings& scheme_;
   Tally tally_;
   Timers& timers_;
   Array emf_parts_;
+  Array ripple_emf_;
+  std::array<std::array<FluxPlane, 2>, 3> inflow_fluxes_;
   std::vector<Ring> rings_;
   PencilEnds ends_;
   RowMeasures measures_;
   std::vector<Slab> whole_;
   std::array<std::vector<Slab>, 3> slabs_;  // By the axis that they lie across.
-  bool has_inner_compression_ = false;
 };
 
 }  // namespace solenoid

@@ -11,6 +11,7 @@
 #define SOLENOID_PENCIL_INL
 #endif
 
+#include "boundary/wall.hpp"
 #include "scheme/bundle-inl.hpp"
 #include "scheme/fallback-inl.hpp"
 #include "scheme/radial-inl.hpp"
@@ -33,7 +34,7 @@ class PencilSweep {
         task_(task),
         bundles_(bundles_in(task.state.block, task.axis, slab)),
         length_(task.state.block.cells[task.axis]),
-        sealed_{task.sealed[0] ? 0 : no_face, task.sealed[1] ? length_ : no_face},
+        sealed_{has_wall(0) ? 0 : no_face, has_wall(1) ? length_ : no_face},
         whole_flux_{M::ryu98 && !task.state.block.grid.active((task.axis + 1) % 3),
                     M::ryu98 && !task.state.block.grid.active((task.axis + 2) % 3)},
         first_of_step_(task.first_of_step) {}
@@ -42,6 +43,9 @@ class PencilSweep {
     for (Index bundle = 0; bundle < bundles_; ++bundle) {
       bundle_.select(bundle);
       pencils_ = first_lanes(bundle_.pencils());
+      for (int side = 0; side < 2; ++side) {
+        if (sealed_[side] != no_face) find_wall(side);
+      }
       march();
       bundle_.finish();
       if (tracers_.wanted()) tracers_.carry(bundle_, c_, gas_);
@@ -80,7 +84,7 @@ class PencilSweep {
   HWY_INLINE void march() {
     const Index end = length_ + depth;
     const Index last_plain = length_ + (is_sealed(length_) ? 1 : 2);
-    general_until_ = c_.minmod == M::ryu98 ? depth : end;
+    general_until_ = c_.minmod == M::ryu98 ? depth + 1 : end;
     for (Index i = -ghost_layers; i < end;) {
       Slot* slot = &window_.first();
       for (const Index stop = std::min(end, i + window_.travel); i < stop; ++i) {
@@ -152,7 +156,43 @@ class PencilSweep {
   HWY_INLINE void find_flux(Index i, const Paired& beta, Slot& slot) {
     harten_flux<M>(earlier(slot.cell), slot.cell, slot.face, slot.courant.drift,
                    recompose<M::isothermal>(slot.face, beta, gas_), c_, slot.flux);
-    if (general && is_sealed(i)) seal(slot.flux);
+    if (general && is_sealed(i)) seal_face(i, pencils_, slot);
+  }
+
+  bool has_wall(int side) const {
+    const Boundary* boundary = task_.ghosts.physical(task_.axis, side);
+    return boundary != nullptr && is_conducting(boundary->kind);
+  }
+
+  void find_wall(int side) {
+    const BoundaryKind kind = task_.ghosts.physical(task_.axis, side)->kind;
+    Lanes grip{};
+    for (Index lane = 0; lane < bundle_.pencils(); ++lane) {
+      const Index3 at = bundle_.cell_of(lane, side * (length_ - 1));
+      grip[lane] = task_.ghosts.is_wall(task_.axis, side, at)
+                       ? wall_grip(task_.state, kind, task_.axis, side, at)
+                       : -1;
+    }
+    grip_[side] = pack(grip);
+  }
+
+  HWY_INLINE void seal_face(Index face, Mask lanes_to_seal, Slot& slot) const {
+    const V grip = grip_[face == 0 ? 0 : 1];
+    seal(both(lanes_to_seal, grip > all(-1)), grip, earlier(slot.cell), slot.cell, slot.flux);
+  }
+
+  HWY_NOINLINE void hand_out(Index face, const Flux& flux, FluxPlane& plane) const {
+    const auto& f = flux.twice;
+    for (Index lane = 0; lane < bundle_.pencils(); ++lane) {
+      const auto of = [&](V twice) HWY_ATTR { return 0.5 * unpack(twice)[lane]; };
+      Conserved& out = plane(bundle_.cell_of(lane, face));
+      out.density = of(f.density);
+      out.energy = of(f.energy);
+      for (int d = 0; d < 3; ++d) {
+        out.momentum[(task_.axis + d) % 3] = of(f.momentum[d]);
+        out.field[(task_.axis + d) % 3] = of(f.field[d]);
+      }
+    }
   }
 
   bool is_sealed(Index face) const { return face == sealed_[0] || face == sealed_[1]; }
@@ -220,9 +260,9 @@ class PencilSweep {
     };
     for (const Index face : {i, i + 1}) {
       Slot& right = earlier(slot, i - face);
-      use_hll<M>(either(failed(face - 1), failed(face)), earlier(right.cell), right.cell, gas_, c_,
-                 right.flux);
-      if (is_sealed(face)) seal(right.flux);
+      const Mask redone = either(failed(face - 1), failed(face));
+      use_hll<M>(redone, earlier(right.cell), right.cell, gas_, c_, right.flux);
+      if (is_sealed(face)) seal_face(face, redone, right);
     }
     task_.tally.fallbacks.add(static_cast<double>(count(failed(i))));
     Conserveds after = update(i, slot);
@@ -278,7 +318,11 @@ class PencilSweep {
     bundle_.gather(
         i, {s * b[0], s * b[1], s * b[2], M::isothermal ? zero() : s * slot.before().v_dot_b},
         {emf[0], emf[1], emf[2]});
-    if (general && i == length_ - 1) write_face(length_, later(slot.flux));
+    if (general && i == 0 && task_.ends[0] != nullptr) hand_out(0, slot.flux, *task_.ends[0]);
+    if (general && i == length_ - 1) {
+      write_face(length_, later(slot.flux));
+      if (task_.ends[1] != nullptr) hand_out(length_, later(slot.flux), *task_.ends[1]);
+    }
   }
 
   Waves<M> waves_;
@@ -286,6 +330,7 @@ class PencilSweep {
   const SweepConstants c_;
   const V3 still_;  // 1 for the components whose axes are still to be swept.
   const std::array<V, 2> emf_scale_;
+  std::array<V, 2> grip_{};       // Of the walls at the ends; -1 where there is none.
   Mask pencils_{};                // The lanes that hold cells.
   std::array<Mask, 4> failed_{};  // By index, for the last cells that had trouble.
   Bundle bundle_;

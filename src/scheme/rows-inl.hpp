@@ -116,6 +116,12 @@ class Rows {
     return std::min(lanes, slab_.extent(1) * slab_.extent(2) - bundle_ * lanes);
   }
 
+  /// Cell `i` of the pencil in a lane.
+  Index3 cell_of(Index lane, Index i) const {
+    const Index row = bundle_ * lanes + lane;
+    return {i, slab_.begin[1] + row % slab_.extent(1), slab_.begin[2] + row / slab_.extent(1)};
+  }
+
   V volumes(Index cell) const { return all(state_.block.volume(cell)); }
 
   HWY_INLINE V read(Index i, Conserveds& q) {
@@ -211,7 +217,7 @@ class Rows {
     }
     const bool add = !first_of_step_;
     for (int v = 0; v < 4; ++v) {
-      write_square(borrowed_[v], cells, offset + (var::borrowed + v) * lanes, add);
+      write_square(borrowed_[v], cells, offset + (var::borrowed + v) * lanes, true);
     }
     for (int d = 0; d < 3; ++d) {
       write_square(centre_emf_[d], parts, part_offset + (part::centre + d) * lanes, add);

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "grid/state.hpp"
+#include "boundary/ghosts.hpp"
 #include "parallel/exact_sum.hpp"
 #include "scheme/rings.hpp"
 #include "scheme/settings.hpp"
@@ -19,9 +19,13 @@ struct Tally {
   ExactSum& low_beta_energy;
 };
 
+/// The fluxes through one layer of faces.
+using FluxPlane = OnBox<Conserved>;
+
 struct Sweep {
   State& state;
   Array& emf_parts;  ///< See namespace part.
+  const Ghosts& ghosts;
   const SchemeSettings& scheme;
   const Tally& tally;
 
@@ -29,7 +33,7 @@ struct Sweep {
   double dt;
   bool first_of_step;
   std::array<bool, 3> still_to_sweep;  ///< The axes that come later in this step's order.
-  std::array<bool, 2> sealed;          ///< Only normal momentum may cross this end.
+  std::array<FluxPlane*, 2> ends;      ///< Where the fluxes through the ends are wanted, or null.
   const Ring* rings;                   ///< By cell index, ghosts included; null if not along r.
 };
 
@@ -49,8 +53,8 @@ Index values_in_end(const State& state, int axis, const Box& slab);
 /// them must start on a cache line.
 void pack_end(const State& state, int axis, const Box& slab, Index first, double* to);
 
-/// Advances a slab of whole pencils in place. Adds to the parts of the EMF and to what Powell's
-/// source has borrowed; the first sweep of a step sets them.
+/// Advances a slab of whole pencils in place. Adds to what Powell's source has borrowed, and to
+/// the parts of the EMF, which the first sweep of a step sets.
 void sweep(const Sweep& task, const Box& slab, const Ends& ends);
 
 }  // namespace solenoid

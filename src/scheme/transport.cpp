@@ -2,26 +2,16 @@
 #include "scheme/transport.hpp"
 
 #include <span>
-#include <tuple>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "scheme/transport.cpp"
 #include <hwy/foreach_target.h>
 
-#include "scheme/compression-inl.hpp"
 #include "scheme/edges-inl.hpp"
 #include "scheme/update-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
-
-/// Whether a row's compression waits for the next step in more than its first and last tile.
-bool on_rim(const Block& block, Index j, Index k) {
-  const Grid& grid = block.grid;
-  return (grid.active(1) && (j == 0 || j >= block.cells[1] - 1)) ||
-         (grid.active(2) && (k == 0 || k >= block.cells[2] - 1)) ||
-         !(grid.active(1) || grid.active(2));
-}
 
 std::pair<Index, Index> row_of(const PrescribedEdge& edge) { return {edge.at[2], edge.at[1]}; }
 
@@ -35,15 +25,13 @@ std::span<const PrescribedEdge> edges_with(std::span<const PrescribedEdge> edges
 
 /// One pass does all the work, since memory is slower than any of it. Going down through the
 /// indices, a tile finds the edges, faces and cells above it already new.
-template <bool isothermal>
+template <bool isothermal, bool ryu98>
 class TransportPass {
  public:
   TransportPass(const Transport& task, double rate)
       : average_(task.state.block, task.scheme, task.emf_parts),
         update_(task, rate),
-        compression_(task.state),
         task_(task),
-        cell_row_(task.state.cells.stride(1)),
         cell_plane_(task.state.cells.stride(2)),
         part_row_(task.emf_parts.stride(1)),
         part_plane_(task.emf_parts.stride(2)),
@@ -78,30 +66,29 @@ class TransportPass {
     double* edge;
     double* face;
     double* cell;
+    const double* ripple;
 
     Place back(Index n) const {
       return {tile - n, edge - n * part::count * lanes, face - n * 3 * lanes,
-              cell - n * var::count * lanes};
+              cell - n * var::count * lanes, ripple - n * 3 * lanes};
     }
   };
 
   /// What there is to do in a row. The last row along an axis has only edges and faces.
   struct Row {
     bool cells_j, cells_k;
-    bool compress;  // In the row one further along each axis.
     std::span<const PrescribedEdge> prescribed;
     Place next;  // The start of the next row.
   };
 
   Place place_of(const Index3& at) const {
     return {at[0] / lanes, task_.emf_parts.cell(at), task_.state.faces.cell(at),
-            task_.state.cells.cell(at)};
+            task_.state.cells.cell(at), (ryu98 ? task_.state.faces : *task_.ripple_emf).cell(at)};
   }
 
   HWY_INLINE void do_row(const Index3& last, const Index3& next) {
     const Block& block = task_.state.block;
     const Row row{last[1] < block.cells[1], last[2] < block.cells[2],
-                  task_.foresight.compression && !on_rim(block, last[1] + 1, last[2] + 1),
                   edges_with(task_.prescribed, std::pair(last[2], last[1]), row_of),
                   place_of(next)};
     Place at = place_of(last);
@@ -117,13 +104,14 @@ class TransportPass {
   /// Moves on to the next tile. A `plain` one is full of cells, and has no prescribed edge.
   template <bool plain>
   HWY_INLINE void do_tile(const Row& row, Place& at, Place& ahead) {
-    const auto [tile, edge, face, cell] = at;
+    const auto [tile, edge, face, cell, ripple] = at;
     ahead = HWY_LIKELY(ahead.tile > 0) ? ahead.back(1) : row.next;
     at = at.back(1);
     ask_for_parts(ahead);
-    average_.do_tile(edge);
+    average_.do_tile<ryu98>(edge, ripple);
+    if (!ryu98) prefetch<3, true>(ahead.ripple);
     ask_for_faces(ahead.face);
-    if (ahead.tile <= last_tile_) ask_for_cells(ahead.cell);
+    if (ahead.tile <= last_tile_) prefetch<var::count, true>(ahead.cell);
     if (!plain) prescribe(row.prescribed, tile, edge);
     const bool cells_j = plain || row.cells_j;
     const bool cells_k = plain || row.cells_k;
@@ -133,17 +121,15 @@ class TransportPass {
     if (cells_k) update_.advance_faces<1>(tile, edge, face);
     if (cells_j) update_.advance_faces<2>(tile, edge, face);
     if (cells_j && cells_k) {
-      update_.finish_cells<isothermal>(tile, first_lanes(cells_i), face, cell);
-    }
-    if (row.compress && tile > 0 && tile < last_tile_) {
-      compression_.do_tile<Compression::left_by_update>(cell + cell_row_ + cell_plane_);
+      update_.finish_cells<isothermal, ryu98>(tile, first_lanes(cells_i), face, cell);
     }
   }
 
-  static void prescribe(std::span<const PrescribedEdge> row, Index tile, double* edges) {
+  void prescribe(std::span<const PrescribedEdge> row, Index tile, double* edges) const {
     const auto tile_of = [](const PrescribedEdge& edge) { return edge.at[0] / lanes; };
     for (const PrescribedEdge& edge : edges_with(row, tile, tile_of)) {
-      edges[(part::centre + edge.component) * lanes + edge.at[0] % lanes] = edge.emf;
+      edges[(part::centre + edge.component) * lanes + edge.at[0] % lanes] =
+          edge.value(task_.emf_parts);
     }
   }
 
@@ -178,30 +164,21 @@ class TransportPass {
     ask_for<2>(face + face_plane_);
   }
 
-  HWY_INLINE void ask_for_cells(const double* cell) const {
-    prefetch<var::count, true>(cell);
-    if (cell_plane_ == 0) return;
-    constexpr int velocity = var::borrowed;
-    const double* compressed = cell + cell_row_ + cell_plane_;
-    ask_for<var::compression, velocity>(compressed);
-    for (const Index step : {-1, 1}) {
-      ask_for<velocity + 1>(compressed + step * cell_row_);
-      ask_for<velocity + 2>(compressed + step * cell_plane_);
-    }
-  }
-
   EdgeAverage average_;
   FieldUpdate update_;
-  const Compression compression_;
   const Transport& task_;
-  const Index cell_row_, cell_plane_, part_row_, part_plane_, face_row_, face_plane_;
+  const Index cell_plane_, part_row_, part_plane_, face_row_, face_plane_;
   const Index last_tile_;  // That has cells.
   Index lead_ = 0;         // In tiles.
 };
 
 double transport_pass(const Transport& task, const Box& nodes, double rate) {
-  return task.state.gas.isothermal() ? TransportPass<true>(task, rate).run(nodes)
-                                     : TransportPass<false>(task, rate).run(nodes);
+  if (task.ripple_emf == nullptr) {
+    return task.state.gas.isothermal() ? TransportPass<true, true>(task, rate).run(nodes)
+                                       : TransportPass<false, true>(task, rate).run(nodes);
+  }
+  return task.state.gas.isothermal() ? TransportPass<true, false>(task, rate).run(nodes)
+                                     : TransportPass<false, false>(task, rate).run(nodes);
 }
 
 double rate_pass(const State& state, const SchemeSettings& scheme) {
@@ -221,33 +198,6 @@ double rate_pass(const State& state, const SchemeSettings& scheme) {
   return survey.largest();
 }
 
-void compression_pass(State& state, bool only_rim) {
-  const Block& block = state.block;
-  const Compression compression(state);
-  const Index last = (block.cells[0] - 1) / lanes;
-  constexpr Index dx = var::count * lanes;
-  const Index dy = state.cells.stride(1);
-  const Index layer = std::max(dy, state.cells.stride(2));
-  for (Index k = 0; k < block.cells[2]; ++k) {
-    for (Index j = 0; j < block.cells[1]; ++j) {
-      const bool whole = !only_rim || on_rim(block, j, k);
-      double* row = state.cells.cell({0, j, k});
-      if (whole) state.cells.look_up_pages_after({0, j, k + 1});
-      for (Index tile = 0; tile <= last; tile += whole ? 1 : std::max<Index>(last, 1)) {
-        double* at = row + tile * dx;
-        if (whole) {
-          prefetch<4>(at + layer + 8 * dx);
-        } else {
-          prefetch<2>(at + 4 * dy - dx);
-          prefetch<2>(at + 4 * dy + dx);
-          prefetch<var::compression + 1>(at + 4 * dy + layer);
-        }
-        compression.do_tile<Compression::velocity>(at);
-      }
-    }
-  }
-}
-
 }  // namespace solenoid::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -256,22 +206,17 @@ namespace solenoid {
 
 HWY_EXPORT(transport_pass);
 HWY_EXPORT(rate_pass);
-HWY_EXPORT(compression_pass);
 
 RowMeasures::RowMeasures(const Block& block) {
+  const std::vector<Ring> rings = measure_rings(block, {});
   for (Index i = 0; i < block.cells[0] || i % block.lanes != 0; ++i) {
     const bool is_cell = i < block.cells[0];
     inner.push_back(is_cell ? block.face_weight(i, 0) : 0);
     outer.push_back(is_cell ? block.face_weight(i, 1) : 0);
+    inner_torque.push_back(is_cell ? rings[ghost_layers + i].inner_torque : 0);
+    outer_torque.push_back(is_cell ? rings[ghost_layers + i].outer_torque : 0);
     volume.push_back(is_cell ? block.volume(i) : 0);
   }
-}
-
-std::vector<PrescribedEdge> sorted(std::vector<PrescribedEdge> edges) {
-  std::ranges::stable_sort(edges, {}, [](const PrescribedEdge& edge) {
-    return std::tuple(edge.at[2], edge.at[1], edge.at[0]);
-  });
-  return edges;
 }
 
 double transport_field(const Transport& task, const Box& nodes, double rate) {
@@ -280,10 +225,6 @@ double transport_field(const Transport& task, const Box& nodes, double rate) {
 
 double signal_rate(const State& state, const SchemeSettings& scheme) {
   return HWY_DYNAMIC_DISPATCH(rate_pass)(state, scheme);
-}
-
-void find_compression(State& state, bool only_rim) {
-  HWY_DYNAMIC_DISPATCH(compression_pass)(state, only_rim);
 }
 
 }  // namespace solenoid

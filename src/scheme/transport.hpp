@@ -1,36 +1,27 @@
 // Constrained transport: the edge EMF, and the update of the faces and cells with it.
 #pragma once
 
-#include "boundary/ghosts.hpp"
+#include "scheme/inlet.hpp"
 #include "scheme/sweep.hpp"
 
 namespace solenoid {
 
-/// What the next step needs can be found along with the new field, if nothing else changes the
-/// cells in between.
-struct Foresight {
-  bool rate = true;
-  bool compression = true;  ///< Of the cells that need no ghosts for it.
-};
-
 /// Block::face_weight and Block::volume along the first axis, for whole tiles.
 struct RowMeasures {
   explicit RowMeasures(const Block& block);
-  std::vector<double> inner, outer, volume;
+  std::vector<double> inner, outer, inner_torque, outer_torque, volume;
 };
-
-/// Puts prescribed edges in the order that `transport_field` needs.
-std::vector<PrescribedEdge> sorted(std::vector<PrescribedEdge> edges);
 
 struct Transport {
   State& state;
-  Array& emf_parts;  ///< With their ghosts. The edges take the place of the centred part.
+  Array& emf_parts;         ///< With their ghosts. The edges take the place of the centred part.
+  const Array* ripple_emf;  ///< Null with ryu98, which also borrows nothing.
   std::vector<PrescribedEdge> prescribed;
   const RowMeasures& measures;
   const SchemeSettings& scheme;
   const Tally& tally;
   double dt;
-  Foresight foresight;
+  bool with_rate;
 };
 
 /// Averages the parts of the EMF onto the edges (equation 15), and advances the faces by its curl
@@ -43,9 +34,5 @@ double transport_field(const Transport& task, const Box& nodes, double rate);
 
 /// The block's largest signal speed over cell width; infinity if a cell is not finite.
 double signal_rate(const State& state, const SchemeSettings& scheme);
-
-/// Sets each cell's compression: the largest fall of velocity across it along any axis, or 0.
-/// Needs one layer of ghosts. With `only_rim`, keeps what `transport_field` has found.
-void find_compression(State& state, bool only_rim);
 
 }  // namespace solenoid

@@ -24,7 +24,7 @@ class FieldUpdate {
         tally_(task.tally),
         along_x_(task.state.block.grid.active(0)),
         cylindrical_(task.state.block.grid.cylindrical()),
-        with_rate_(task.foresight.rate) {
+        with_rate_(task.with_rate) {
     const Block& block = task.state.block;
     for (int d = 0; d < 3; ++d) {
       lambda_[d] = all(task.dt / block.grid.spacing(d));
@@ -43,9 +43,8 @@ class FieldUpdate {
     store(face, d, load(face, d) - curl);
   }
 
-  /// Finishes a tile of cells, all of whose faces are new. Leaves the velocity in the place of the
-  /// borrowed momentum.
-  template <bool isothermal>
+  /// Finishes a tile of cells, all of whose faces are new.
+  template <bool isothermal, bool ryu98>
   HWY_INLINE void finish_cells(Index tile, Mask cells, const double* face, double* cell) {
     const Conserveds swept = load_conserved(cell);
     Conserveds q = swept;
@@ -57,13 +56,12 @@ class FieldUpdate {
     const V volume = all(1) / q.density;
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      q.momentum[d] = swept.momentum[d] - load(cell, var::borrowed + d);
+      if (!ryu98) q.momentum[d] = swept.momentum[d] - load(cell, var::borrowed + d);
       store(cell, var::momentum + d, q.momentum[d]);
-      store(cell, var::borrowed + d, q.momentum[d] * volume);
       store(cell, var::field + d, q.field[d]);
     }
     if constexpr (!isothermal) {
-      q.energy = swept.energy - load(cell, var::borrowed + 3);
+      if (!ryu98) q.energy = swept.energy - load(cell, var::borrowed + 3);
       keep_pressure(swept, volume, cells, tile, q);
       store(cell, var::energy, q.energy);
     }

@@ -34,6 +34,7 @@ struct Face {
   Value sign;                  ///< Of the normal field.
 
   std::array<Kept<2>, 3> speed;  ///< Fast, Alfven and slow, relative to the gas.
+  Kept<2> alfven_speed;          ///< Of the whole field.
   std::array<Kept<2>, 3> velocity_jump, field_jump;
 };
 
@@ -97,6 +98,7 @@ class FaceBuilder {
     // The sum and the difference of the fast and slow speeds, free of cancellation.
     sum_ = sqrt(mul_add(sound + normal, sound + normal, transverse2));
     difference_ = sqrt(mul_add(sound - normal, sound - normal, transverse2));
+    strength_ = sqrt(mul_add(normal, normal, transverse2));
     over_transverse_ = all(1) / transverse_;
     face.over_root_density = all(1) / face.root_density;
   }
@@ -124,6 +126,7 @@ class FaceBuilder {
     const V half_over_root = all(0.5) * over_root;
     assign(face.speed, {(sum + difference) * half_over_root, normal * over_root,
                         (sum - difference) * half_over_root});
+    face.alfven_speed = strength_ * over_root;
     const Mask has_direction = transverse > all(1e-100);
     const V over_transverse = over_transverse_;
     face.along[0] = where(has_direction, face.field[1] * over_transverse, all(1));
@@ -145,7 +148,7 @@ class FaceBuilder {
 
  private:
   V over_roots_, sound_field2_, normal_, transverse_, transverse2_, over_transverse_;
-  V sum_, difference_, norm_;
+  V sum_, difference_, strength_, norm_;
 };
 
 /// Equation 9: the jump between the cells, as twice the strengths alpha_k of the waves.

@@ -15,6 +15,7 @@ BoundaryKind boundary_kind(const std::string& word) {
   if (word == "pseudo_vacuum") return BoundaryKind::pseudo_vacuum;
   if (word == "axis") return BoundaryKind::axis;
   if (word == "hydrostatic") return BoundaryKind::hydrostatic;
+  if (word == "line_tied") return BoundaryKind::line_tied;
   return BoundaryKind::outflow;
 }
 

@@ -54,8 +54,7 @@ double Solver::step(double dt, double time_after) {
     for (const auto& source : sources_) source->apply(Source::Half::first, time, dt);
   });
   const bool ends_step = !changes_cells(Source::Half::second, state_->step);
-  const bool starts_next = !changes_cells(Source::Half::first, state_->step + 1);
-  double rate = ideal_->advance(dt, {ends_step, ends_step && starts_next});
+  double rate = ideal_->advance(dt, ends_step);
   timers_.time(Phase::sources, [&] {
     for (auto source = sources_.rbegin(); source != sources_.rend(); ++source) {
       (*source)->apply(Source::Half::second, time, dt);

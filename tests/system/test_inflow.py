@@ -92,3 +92,73 @@ def test_diode_lets_gas_out_but_not_in(run):
             "initial": {"density": 1, "pressure": 0.6, "velocity": [0.5, 0, 0]}}
     # A tenth leaves downwind. Upwind, `outflow` would let as much in.
     assert 0.89 < run(wind).history["mass"][-1] <= 0.9
+
+
+def channel(cells, axis, side, speed, far_side, inside=0):
+    """Gas enters along an axis, with the same field per mass as the gas that is there."""
+    def turned(components):
+        return [components[(d - axis) % 3] for d in range(3)]
+
+    def gas(v):
+        return {"density": 1, "pressure": 1, "magnetic_field": turned([0, 0.1, 0.1]),
+                "velocity": turned([v * (1 - 2 * side), 0, 0])}
+
+    ends = [{"inflow": gas(speed)}, far_side][::1 - 2 * side]
+    return {"grid": box(cells), "initial": gas(inside),
+            "boundaries": {"xyz"[d]: ends if d == axis else "periodic" for d in range(len(cells))},
+            "time": {"end": 0.5}, "output": {"snapshots": {"every": 0.1}}}
+
+
+def unfrozen(output, components):
+    """How far the field per mass has ever left its value of 0.1."""
+    return max(np.abs(data[f"magnetic_field_{c}"] / data["density"] / 0.1 - 1).max()
+               for data in map(output.snapshot, range(len(output.snapshots))) for c in components)
+
+
+@pytest.mark.parametrize("scheme", ["default", "ryu98"])
+@pytest.mark.parametrize("cells, axis, side", [
+    ([128], 0, 0), ([128], 0, 1), ([128, 4], 0, 0), ([4, 128], 1, 1), ([128, 3, 4], 0, 1),
+    ([3, 128, 4], 1, 0), ([4, 3, 128], 2, 0), ([4, 3, 128], 2, 1)])
+def test_field_stays_frozen_to_a_subsonic_inflow(run, scheme, cells, axis, side):
+    output = run(channel(cells, axis, side, 0.5, "outflow"), f"scheme.name={scheme}")
+    assert output.history["mass"][-1] > 1.05
+    assert unfrozen(output, "xyz".replace("xyz"[axis], "")) < 0.01
+    assert output.history["max_div_b"].max() < 1e-13
+
+
+@pytest.mark.parametrize("cells", [[128], [128, 4]])
+def test_field_stays_frozen_when_a_shock_returns_to_the_inlet(run, cells):
+    output = run(channel(cells, 0, 0, 3, "reflecting", inside=3), "time.end=1.5")
+    assert output.snapshot()["density"].min() > 2
+    assert unfrozen(output, "yz") < 0.01
+
+
+def test_field_stays_frozen_to_gas_that_leaves_through_an_inflow(run):
+    output = run(channel([128], 0, 0, 0.1, "reflecting"), "initial.pressure=4")
+    assert output.history["mass"][-1] < 0.9
+    assert unfrozen(output, "yz") < 0.01
+
+
+@pytest.mark.parametrize("wall", ["reflecting", "line_tied", "outflow"])
+def test_field_stays_frozen_through_a_subsonic_nozzle(run, wall):
+    gas = {"density": 1, "pressure": 1, "magnetic_field": [0, 0, 0.1]}
+    config = {"grid": box([48, 48]), "initial": gas,
+              "boundaries": {"x": [{"inflow": {**gas, "velocity": [0.5, 0, 0]},
+                                    "where": "abs(y - 0.5) < 0.15", "elsewhere": wall}, "outflow"],
+                             "y": "outflow"},
+              "time": {"end": 1}, "output": {"snapshots": {"every": 0.1}}}
+    assert unfrozen(run(config), "z") < 0.01
+
+
+def test_plane_with_an_inflow_equals_a_thin_box(run):
+    gas = {"density": 1, "pressure": 1, "magnetic_field": [0.2, 0.1, 0.1]}
+    nozzle = {"inflow": {**gas, "velocity": [0.5, 0.1, 0.1]}, "where": "abs(y - 0.5) < 0.2"}
+    config = {"grid": box([24, 24]), "initial": gas, "time": {"end": 1, "max_steps": 2},
+              "boundaries": {"x": [nozzle, "outflow"], "y": "periodic"}}
+    thin = ["grid={cells: [24, 24, 3], lower: [0, 0, 0], upper: [1, 1, 1]}",
+            "boundaries.z=periodic"]
+    # For two steps the sweeps have the same order. From then on the two differ by truncation.
+    for steps, tolerance in [(2, 1e-13), (1000, 0.01)]:
+        plane, space = (conserved(run(config, f"time.max_steps={steps}", *more).snapshot())
+                        for more in ([], thin))
+        assert np.abs(plane - space).mean((1, 2, 3)).max() < tolerance

@@ -29,7 +29,7 @@ class Viscosity final : public Process {
         step_(mesh.steps(velocity_)),
         scalar_step_(mesh.steps(dynamic_)) {
     for (int c = 0; c < 3; ++c) components_[c] = {c, Quantity::Kind::velocity, c};
-    if (mesh.cylindrical()) components_[2] = {2};  // Even at the axis, and free at a wall.
+    if (mesh.cylindrical()) components_[2].kind = Quantity::Kind::angular_velocity;
     heating();
   }
 

@@ -54,7 +54,7 @@ void expect_same_bits(const BoxRun& part, const BoxRun& whole) {
   }
 }
 
-void check_bits(BoxSetup setup) {
+void check_bits(BoxSetup setup, const Vec3& mean_field = {}) {
   setup.tracers = 1;
   for (const SchemeName name : {SchemeName::standard, SchemeName::ryu98}) {
     setup.scheme = SchemeSettings::named(name);
@@ -62,8 +62,8 @@ void check_bits(BoxSetup setup) {
     BoxSetup sliced = setup;
     sliced.slab_thickness = name == SchemeName::standard ? 1 : 2;
     BoxRun part(sliced, Communicator::world());
-    set_rough(whole);
-    set_rough(part);
+    set_rough(whole, mean_field);
+    set_rough(part, mean_field);
     whole.advance(6);
     for (int step = 0; step < 6; ++step) {
       poison(part);
@@ -103,6 +103,12 @@ TEST(SameBits, WallsWithSlabsBeyondTheRim) {
   sides.sides[1][1].kind = sides.sides[2][0].kind = BoundaryKind::reflecting;
   sides.sides[0][1].kind = sides.sides[2][1].kind = BoundaryKind::pseudo_vacuum;
   check_bits({{Geometry::cartesian, 3, {22, 16, 15}}, sides});
+}
+
+TEST(SameBits, WallsWithAFieldThroughThem) {
+  BoundarySettings sides = all_sides(BoundaryKind::reflecting);
+  sides.sides[1][0].kind = sides.sides[0][1].kind = BoundaryKind::line_tied;
+  check_bits({rough_box, sides}, {0.05, 0.1, 1});
 }
 
 TEST(SameBits, PlanesOfAnyTwoAxes) {

@@ -18,12 +18,12 @@ struct BoxSetup {
 class BoxRun {
  public:
   explicit BoxRun(const BoxSetup& setup, const Communicator& ranks = Communicator::self())
-      : topology(ranks, choose_ranks(setup.grid, ranks.size()), setup.boundaries.periodic()),
+      : scheme(setup.scheme),
+        topology(ranks, choose_ranks(setup.grid, ranks.size()), setup.boundaries.periodic()),
         state(block_at(setup.grid, topology.ranks(), topology.place(), simd_lanes()), setup.gas,
               setup.tracers),
         ghosts(topology, setup.boundaries, state),
-        ideal(state, ghosts, topology.ranks(), setup.scheme, ledger, timers, setup.slab_thickness) {
-  }
+        ideal(state, ghosts, topology.ranks(), scheme, ledger, timers, setup.slab_thickness) {}
 
   /// Sets a uniform field plus the curl of `potential(component, global index)`, and the gas from
   /// `gas_at(global index)`.
@@ -61,6 +61,7 @@ class BoxRun {
     return {at[0] + offset[0], at[1] + offset[1], at[2] + offset[2]};
   }
 
+  SchemeSettings scheme;
   Topology topology;
   State state;
   Ghosts ghosts;
@@ -77,16 +78,16 @@ inline double noise(const Index3& at, int which) {
 }
 
 /// Rough gas and field, violent enough at low beta for the fallback to act.
-inline void set_rough(BoxRun& run) {
+inline void set_rough(BoxRun& run, const Vec3& mean_field = {}) {
   const Grid& grid = run.state.block.grid;
-  const auto inside = [&](int e, const Index3& at) {  // No field through the sides.
+  const auto inside = [&](int e, const Index3& at) {  // No more through the sides.
     for (int d = 0; d < 3; ++d) {
       if (d != e && grid.active(d) && at[d] % grid.cells[d] == 0) return false;
     }
     return true;
   };
   run.set(
-      {0, 0, 0}, [&](int e, const Index3& at) { return inside(e, at) ? 0.1 * noise(at, e) : 0.0; },
+      mean_field, [&](int e, const Index3& at) { return inside(e, at) ? 0.1 * noise(at, e) : 0.0; },
       [](const Index3& at) {
         return Primitive{std::exp(2 * noise(at, 3)),
                          {3 * noise(at, 4), 3 * noise(at, 5), 3 * noise(at, 6)},

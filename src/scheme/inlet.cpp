@@ -1,0 +1,114 @@
+#include "scheme/inlet.hpp"
+
+#include <tuple>
+
+#include "boundary/inflow.hpp"
+
+namespace solenoid {
+namespace {
+
+/// Whether an edge of an inflow side also lies in a conducting wall or on the axis.
+bool is_grounded(const Block& block, const Ghosts& ghosts, int axis, int other, Index3 edge) {
+  if (edge[other] != 0 && edge[other] != block.cells[other]) return false;
+  const int side = edge[other] == 0 ? 0 : 1;
+  const Boundary* boundary = ghosts.physical(other, side);
+  edge[axis] = std::min(edge[axis], block.cells[axis] - 1);
+  return ghosts.is_wall(other, side, edge) ||
+         (boundary != nullptr && boundary->kind == BoundaryKind::axis);
+}
+
+void add_edges(const State& state, const Ghosts& ghosts, int axis, int side, int e, double time,
+               std::vector<PrescribedEdge>& edges) {
+  const Block& block = state.block;
+  const InflowSide& inflow = *ghosts.inflow(axis, side);
+  const int other = 3 - axis - e;
+  const bool has_two_faces = block.grid.active(other);
+  for_each(block.points(on_edge(e)).layer(axis, side * block.cells[axis]), [&](const Index3& at) {
+    const double before = has_two_faces && inflow.holds(shifted(at, other, -1)) ? 1 : 0;
+    const double own = inflow.holds(at) ? 1 : 0;
+    if (before + own == 0) return;
+    if (is_grounded(block, ghosts, axis, other, at)) return edges.push_back({at, e, axis, 0, {}});
+    // Both ends of a periodic axis are one edge, whatever the formula says.
+    const bool wraps = ghosts.settings().periodic()[other] &&
+                       block.offset[other] + at[other] == block.grid.cells[other];
+    const Index3 place = shifted(at, other, wraps ? -block.grid.cells[other] : 0);
+    const Vec3 emf = ideal_emf(inflow.on_side(block.position(place, on_edge(e)), time));
+    edges.push_back({at, e, axis, emf[e], {before / (before + own), own / (before + own)}});
+  });
+}
+
+}  // namespace
+
+double PrescribedEdge::value(const Array& emf_parts) const {
+  const auto part_of = [&](int n) {
+    const Index3 face = shifted(at, 3 - axis - component, n - 1);
+    return shares[n] == 0 ? 0 : shares[n] * emf_parts(part::upwind(axis, component), face);
+  };
+  return emf + (part_of(0) + part_of(1));
+}
+
+std::vector<PrescribedEdge> prescribed_edges(const State& state, const Ghosts& ghosts, double dt) {
+  std::vector<PrescribedEdge> edges;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int side = 0; side < 2; ++side) {
+      if (ghosts.inflow(axis, side) == nullptr) continue;
+      for (const int e : {(axis + 1) % 3, (axis + 2) % 3}) {
+        add_edges(state, ghosts, axis, side, e, state.time + 0.5 * dt, edges);
+      }
+    }
+  }
+  std::ranges::stable_sort(edges, {}, [](const PrescribedEdge& edge) {
+    return std::tuple(edge.at[2], edge.at[1], edge.at[0]);
+  });
+  return edges;
+}
+
+void admit_field(State& state, const InflowSide& inflow, int axis, int side, const Box& slab,
+                 double dt, OnBox<Conserved>& fluxes, Array& emf_parts) {
+  const Block& block = state.block;
+  const double inward = side == 0 ? 1 : -1;
+  for_each(slab.layer(axis, side * block.cells[axis]), [&](const Index3& face) {
+    if (!inflow.holds(face)) return;
+    const Index3 cell = shifted(face, axis, -side);
+    const Primitive given =
+        inflow.on_side(block.position(face, on_face(axis)), state.time + 0.5 * dt);
+    Conserved q = state.conserved(cell);
+    Conserved& flux = fluxes(face);
+    const double through = given.field[axis];
+    const double root = std::sqrt(q.density);
+    const double leaving = -inward * flux.density / root;
+    // Gas that leaves faster than the Alfven speed takes the feet of the field lines along.
+    const double tied = leaving <= 0 ? 1 : std::max(0.0, 1 - leaving / std::abs(through));
+    const double weight =
+        inward * dt / block.grid.spacing(axis) * (axis == 0 ? block.face_weight(cell[0], side) : 1);
+
+    for (const int t : {(axis + 1) % 3, (axis + 2) % 3}) {
+      const double per_mass =
+          leaving <= 0 ? given.field[t] / given.density : q.field[t] / q.density;
+      const double slide = through * given.velocity[t];
+      const double frozen = flux.density * per_mass - slide;
+      const double wanted = tied * frozen + (1 - tied) * flux.field[t];
+      const double lacking = wanted - (given.velocity[axis] * given.field[t] - slide);
+      emf_parts(part::upwind(axis, 3 - axis - t), face) = t == (axis + 1) % 3 ? -lacking : lacking;
+
+      // What the sweep has missed enters as an Alfven wave, with its momentum and energy.
+      const double field = wanted - flux.field[t];
+      const double momentum = through == 0 ? 0 : -std::copysign(root, inward * through) * field;
+      const double gain = weight * field;
+      const double push = weight * momentum;
+      const double energy = state.gas.isothermal()
+                                ? 0
+                                : (q.field[t] + 0.5 * gain) * field +
+                                      (q.momentum[t] + 0.5 * push) / q.density * momentum;
+      flux.field[t] = wanted;
+      flux.momentum[t] += momentum;
+      flux.energy += energy;
+      q.field[t] += gain;
+      q.momentum[t] += push;
+      q.energy += weight * energy;
+    }
+    state.set(cell, q);
+  });
+}
+
+}  // namespace solenoid
