@@ -50,12 +50,15 @@ double IdealStep::advance(double dt, bool with_rate) {
     prescribed = prescribed_edges(state_, ghosts_, dt);
   });
   lead_in(sweeps);
-  return conclude(sweeps.back(),
-                  {state_, emf_parts_, printed ? nullptr : &ripple_emf_, std::move(prescribed),
-                   measures_, scheme_, tally_, dt, with_rate});
+  const double rate =
+      conclude(sweeps.back(), {state_, emf_parts_, printed ? nullptr : &ripple_emf_,
+                               std::move(prescribed), measures_, scheme_, tally_, dt, with_rate});
+  return std::max(rate, draining_rate(state_));
 }
 
-double IdealStep::adopt_state() { return signal_rate(state_, scheme_); }
+double IdealStep::adopt_state() {
+  return std::max(signal_rate(state_, scheme_), draining_rate(state_));
+}
 
 std::vector<Sweep> IdealStep::plan_sweeps(double dt) {
   const Grid& grid = state_.block.grid;

@@ -41,4 +41,17 @@ std::vector<Ring> measure_rings(const Block& block, const BoundarySettings& boun
   return rings;
 }
 
+double draining_rate(const State& state) {
+  const Block& block = state.block;
+  if (!block.grid.cylindrical() || !block.grid.active(0)) return 0;
+  constexpr Index rings = 4;
+  double rate = 0;
+  for_each(block.interior().with(0, 0, std::min(block.cells[0], rings - block.offset[0])),
+           [&](const Index3& at) {
+             const double speed = state.cells(var::momentum, at) / state.cells(var::density, at);
+             rate = std::max(rate, block.face_weight(at[0], 1) * speed / block.grid.spacing(0));
+           });
+  return rate;
+}
+
 }  // namespace solenoid

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "boundary/settings.hpp"
-#include "grid/grid.hpp"
+#include "grid/state.hpp"
 
 namespace solenoid {
 
@@ -19,5 +19,9 @@ struct Ring {
 
 /// The block's rings, from its first ghost to its last.
 std::vector<Ring> measure_rings(const Block& block, const BoundarySettings& boundaries);
+
+/// The rate at which outward flow would empty the innermost rings. Their outer faces are up to
+/// twice as large as their volumes suggest, which the Courant condition does not know.
+double draining_rate(const State& state);
 
 }  // namespace solenoid

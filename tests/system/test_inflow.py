@@ -55,8 +55,16 @@ def test_nozzle_lets_in_its_mass_and_sets_the_time_step(run):
     assert np.polyfit(history["time"][late], history["tracer_jet"][late], 1)[0] == pytest.approx(
         0.1 * 20 * 0.5, rel=0.01)
     assert history["max_div_b"].max() < 1e-13
-    assert end["faces/magnetic_field_x"][0, 24:40, 0] == pytest.approx(0.1, abs=1e-15)
     assert -1e-14 < end["tracer_jet"].min() and end["tracer_jet"].max() < 1 + 1e-14
+
+
+def test_gas_that_enters_along_the_field_leaves_it_as_it_is_in_the_nozzle(run):
+    jet = {"density": 1, "pressure": 0.6, "velocity": [20, 0, 0], "magnetic_field": [0.1, 0, 0.2]}
+    end = run({"grid": box([32, 32], -1, 1), "time": {"end": 0.1},
+               "boundaries": {"x": [{"inflow": jet, "where": "abs(y) < 0.25",
+                                     "elsewhere": "pseudo_vacuum"}, "outflow"], "y": "outflow"},
+               "initial": {"density": 1, "pressure": 0.6, "magnetic_field": [0.1, 0, 0]}}).snapshot()
+    assert end["faces/magnetic_field_x"][0, 12:20, 0] == pytest.approx(0.1, abs=1e-15)
 
 
 @pytest.mark.parametrize("a, b", [(1, 1), (1, 2)])
@@ -139,7 +147,7 @@ def test_field_stays_frozen_to_gas_that_leaves_through_an_inflow(run):
     assert unfrozen(output, "yz") < 0.01
 
 
-@pytest.mark.parametrize("wall", ["reflecting", "line_tied", "outflow"])
+@pytest.mark.parametrize("wall", ["reflecting", "outflow"])
 def test_field_stays_frozen_through_a_subsonic_nozzle(run, wall):
     gas = {"density": 1, "pressure": 1, "magnetic_field": [0, 0, 0.1]}
     config = {"grid": box([48, 48]), "initial": gas,

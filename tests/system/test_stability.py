@@ -83,6 +83,8 @@ def test_flat_and_long_cells(run, gas, case):
 @pytest.mark.parametrize("beta, mach", [(0.01, 0), (0.2, 0), (1, 1.5), (100, 10)])
 def test_rings_in_an_axial_field(run, gas, height, beta, mach):
     config = background(gas, beta, (0, 1, 0), (0, mach, 0), lambda n: f"1e-9*noise(r, z, {n})")
+    for name in ("velocity", "magnetic_field"):
+        config["initial"][name] = dict(zip(("r", "z", "phi"), config["initial"][name]))
     grid = {"geometry": "cylindrical", "cells": [12, 12], "lower": [0, 0], "upper": [1, height]}
     assert_decays(run({"grid": grid, **config,
                        "boundaries": {"r": ["axis", "reflecting"], "z": "periodic"}}))

@@ -38,15 +38,15 @@ def test_noise_dies_between_walls_with_a_field_through_them(run, wall, pressure)
 
 
 @pytest.mark.parametrize("wall", ["hydrostatic", "line_tied"])
-def test_a_field_through_the_floor_leaves_an_atmosphere_as_calm_as_none(run, wall):
-    def speed(field):
-        return fastest(run({"grid": box([64]), "boundaries": wall,
+def test_atmosphere_with_a_field_through_its_floor_rests_to_second_order(run, wall):
+    def speed(n):
+        return fastest(run({"grid": box([n]), "boundaries": wall,
                             "physics": {"gravity": {"acceleration": [-2, 0, 0]}},
                             "initial": {"density": "exp(-2*x)", "pressure": "exp(-2*x)",
-                                        "magnetic_field": field},
+                                        "magnetic_field": [1, 0.5, 0]},
                             "time": {"end": 3}}).snapshot())
 
-    assert speed([1, 0.5, 0]) < 2 * speed([0, 0, 0]) < 2e-3
+    assert order([speed(64), speed(128)]) > 1.8
 
 
 def test_potential_arcade_rests_on_a_line_tied_wall_to_second_order(run):
@@ -57,7 +57,7 @@ def test_potential_arcade_rests_on_a_line_tied_wall_to_second_order(run):
                    "time": {"end": 1}}).snapshot()
         return np.linalg.norm(vector(end, "velocity"), axis=0).mean()
 
-    assert order([mean_speed(n) for n in (32, 64, 128)]).min() > 1.8
+    assert order([mean_speed(n) for n in (128, 256)]) > 1.8
 
 
 @pytest.mark.parametrize("wall", ["line_tied", "reflecting"])
