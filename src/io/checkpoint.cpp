@@ -39,8 +39,27 @@ std::string cannot_restart(const std::filesystem::path& file, const std::excepti
   return fmt::format("cannot restart from {}: {}", file.string(), error.what());
 }
 
-DamagedFile damaged_checkpoint(const std::filesystem::path& file, const std::exception& error) {
-  return DamagedFile{fmt::format("{} is damaged: {}", file.string(), error.what())};
+/// The digests of tables lie among the bookmarks, under their keys with this in front.
+constexpr std::string_view digest_prefix = "digest_";
+
+Bookmarks with_digests(Bookmarks bookmarks, const Config& config) {
+  for (const auto& [key, digest] : config.table_digests) {
+    bookmarks[std::string(digest_prefix) + key] = digest;
+  }
+  return bookmarks;
+}
+
+CheckpointHeader header_of(const CheckpointRecord& record) {
+  CheckpointHeader header{
+      record.summary.time, record.summary.step, record.config, record.build, {}, {}};
+  for (const auto& [key, text] : record.bookmarks) {
+    if (key.starts_with(digest_prefix)) {
+      header.table_digests[key.substr(digest_prefix.size())] = text;
+    } else {
+      header.bookmarks[key] = text;
+    }
+  }
+  return header;
 }
 
 /// A file that may not be opened need not be damaged, and must not be passed over as if it were.
@@ -93,7 +112,7 @@ CheckpointRecord load_record(const Communicator& communicator, const std::filesy
   } catch (const InputError& error) {
     throw InputError(cannot_restart(file, error));
   } catch (const RunError& error) {
-    throw damaged_checkpoint(file, error);
+    throw damaged_file(file.string(), error);
   }
   broadcast(communicator, record);
   return record;
@@ -115,13 +134,18 @@ void restore_record(const CheckpointRecord& record, Solver& solver) {
 
 }  // namespace
 
+DamagedFile damaged_file(const std::string& name, const std::exception& cause) {
+  if (cause.what() == h5::not_hdf5) return DamagedFile{name + " is not an HDF5 file"};
+  return DamagedFile{fmt::format("{} is damaged: {}", name, cause.what())};
+}
+
 void write_checkpoint(const std::filesystem::path& file, const Config& config, const Solver& solver,
                       const Bookmarks& bookmarks) {
   const State& state = solver.state();
   const CheckpointRecord record{summarise("checkpoint", config.name, state),
                                 config.resolved,
                                 build_identity(),
-                                bookmarks,
+                                with_digests(bookmarks, config),
                                 sum_over_ranks(solver.communicator(), solver.ledger()),
                                 state.memory};
   const Window window(state.block);
@@ -139,11 +163,11 @@ void write_checkpoint(const std::filesystem::path& file, const Config& config, c
 
 CheckpointHeader read_checkpoint_header(const Communicator& communicator,
                                         const std::filesystem::path& file) {
-  const CheckpointRecord record = load_record(communicator, file, nullptr);
-  return {record.summary.time, record.summary.step, record.config, record.build, record.bookmarks};
+  return header_of(load_record(communicator, file, nullptr));
 }
 
-void read_checkpoint(const std::filesystem::path& file, const Config& config, Solver& solver) {
+CheckpointHeader read_checkpoint(const std::filesystem::path& file, const Config& config,
+                                 Solver& solver) {
   State& state = solver.state();
   const Window window(state.block);
   const std::vector<ArraySink> arrays = checkpoint_arrays(
@@ -154,7 +178,7 @@ void read_checkpoint(const std::filesystem::path& file, const Config& config, So
   try {
     read_array_file(solver.communicator(), file, arrays);
   } catch (const WrongChecksum& error) {
-    throw damaged_checkpoint(file, error);
+    throw damaged_file(file.string(), error);
   } catch (const RunError& error) {  // The root has found the metadata sound.
     throw RunError(cannot_restart(file, error));
   }
@@ -163,6 +187,7 @@ void read_checkpoint(const std::filesystem::path& file, const Config& config, So
     const Vec3 field = state.centre_field(at);
     for (int d = 0; d < 3; ++d) state.cells(var::field + d, at) = field[d];
   });
+  return header_of(record);
 }
 
 std::uint64_t checkpoint_bytes(const Config& config) {

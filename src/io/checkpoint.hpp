@@ -15,6 +15,9 @@ struct DamagedFile : RunError {
   using RunError::RunError;
 };
 
+/// That error for a named file, from what went wrong in reading it.
+DamagedFile damaged_file(const std::string& name, const std::exception& cause);
+
 /// The run loop's own notes, such as the number of the next snapshot.
 using Bookmarks = std::map<std::string, std::string>;
 
@@ -24,6 +27,7 @@ struct CheckpointHeader {
   std::string config;  ///< As resolved.
   std::string build;
   Bookmarks bookmarks;
+  std::map<std::string, std::string> table_digests;  ///< As in Config.
 };
 
 /// Writes under another name, flushes to disk and renames.
@@ -37,7 +41,8 @@ CheckpointHeader read_checkpoint_header(const Communicator& communicator,
 
 /// Restores the state and the ledger on any number of ranks, verifying every checksum. Throws
 /// DamagedFile. The solver must have the checkpoint's grid and tracers.
-void read_checkpoint(const std::filesystem::path& file, const Config& config, Solver& solver);
+CheckpointHeader read_checkpoint(const std::filesystem::path& file, const Config& config,
+                                 Solver& solver);
 
 std::uint64_t checkpoint_bytes(const Config& config);
 

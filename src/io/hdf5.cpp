@@ -29,6 +29,16 @@ std::string innermost_error() {
   return text.substr(begin, text.find('\'', begin) - begin);
 }
 
+/// Whether the last call failed for want of HDF5's signature, and not for want of a file to read.
+bool found_no_signature() {
+  bool found = false;
+  const auto look = [](unsigned depth, const H5E_error2_t* error, void* answer) -> herr_t {
+    if (depth == 0) *static_cast<bool*>(answer) = error->min_num == H5E_NOTHDF5;
+    return 0;
+  };
+  return H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, look, &found) >= 0 && found;
+}
+
 Handle properties(hid_t kind) { return {H5Pcreate(kind), "making a property list"}; }
 
 /// For an object with no time stamp, and with its attributes in its own header.
@@ -98,7 +108,9 @@ Handle create_file(const std::filesystem::path& file) {
 
 Handle open_file(const std::filesystem::path& file, Access access) {
   const Handle list = access_properties();
-  return {H5Fopen(file.c_str(), flags_for(access), list), "opening the file"};
+  const hid_t id = H5Fopen(file.c_str(), flags_for(access), list);
+  if (id < 0 && found_no_signature()) throw RunError(std::string(not_hdf5));
+  return {id, "opening the file"};
 }
 
 Handle open_file(const Communicator& communicator, const std::filesystem::path& file,

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -33,6 +34,9 @@ class Handle {
  private:
   hid_t id_;
 };
+
+/// The words of the RunError for a file that can be read, but has no HDF5 signature.
+constexpr std::string_view not_hdf5 = "it is not an HDF5 file";
 
 enum class Access { read, write };
 

@@ -111,6 +111,11 @@ class Tally {
     sum_terms();
   }
 
+  /// Two copies of a face that differ are a divergence which neither of its cells sees.
+  void add_seams(const Vec3& jumps) {
+    for (int d = 0; d < 3; ++d) raise(extreme::divergence, scales_[d] * jumps[d]);
+  }
+
   void reduce(const Communicator& communicator) {
     sum_over_ranks(communicator, sums_);
     communicator.max(maxima_);
@@ -240,12 +245,14 @@ void add_standard_columns(HistoryRow& row, const Tally& tally, const Grid& grid)
 }
 
 /// The ledger's "isothermal_energy" is minus the first total energy. Its column is the heat taken
-/// in: the change of the total, less what everything else has added.
+/// in: the change of the total, less what everything else has added. An entry whose name starts
+/// with a slash, as none of a user's can, has no column.
 void add_ledger_columns(HistoryRow& row, const Tally& tally, const Ledger& ledger) {
   double heat = tally.sum(integral::energy);
   std::size_t n = 0;
   for (const auto& entry : ledger) {
     const double value = tally.ledger(n++);
+    if (entry.first.starts_with('/')) continue;
     row.push_back({entry.first, value});
     if (entry.first.ends_with("_energy") && entry.first != "isothermal_energy") heat -= value;
   }
@@ -269,6 +276,7 @@ HistoryRow measure_history(const Config& config, const Solver& solver, double dt
   } else {  // Users' functions may throw.
     solver.communicator().agree([&] { tally.add_block(); });
   }
+  tally.add_seams(solver.seam_jumps());
   tally.reduce(solver.communicator());
 
   HistoryRow row{{"step", static_cast<double>(state.step)}, {"time", state.time}, {"dt", dt}};

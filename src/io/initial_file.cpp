@@ -20,12 +20,14 @@ class InitialFile {
  public:
   explicit InitialFile(const Config& config)
       : config_(config), file_(h5::open_file(config.initial.file)), grid_(config.problem.grid) {
-    if (!h5::exists(file_, "/fields/density")) {
-      throw InputError(h5::exists(file_, "conserved")
-                           ? "it is a checkpoint, which is for --restart; use a snapshot"
-                           : "/fields/density is missing");
+    if (has("conserved"))
+      throw InputError("it is a checkpoint, which is for --restart; use a snapshot");
+    if (!has(model_) && !config.initial.density) throw InputError(model_ + " is missing");
+    if (!has(model_)) model_ = first_array();
+    grid_.cells = array_shape(h5::open_object(file_, model_));
+    for (int d = 0; d < 3; ++d) {
+      if (model_ == path_of("faces", "magnetic_field", d)) --grid_.cells[d];
     }
-    grid_.cells = array_shape(h5::open_object(file_, "/fields/density"));
   }
 
   /// The file's own grid.
@@ -61,6 +63,8 @@ class InitialFile {
                      BoxValues(),
                      BoxValues(),
                      BoxValues()};
+    // Refinement weighs by the density.
+    if (!has("/fields/density")) std::ranges::fill(patch.density.values, 1.0);
     for (int d = 0; d < 3; ++d) {
       patch.per_mass.push_back(values(path_of("fields", "velocity", d), cells));
       patch.faces[d] = faces(d, cells);
@@ -79,7 +83,15 @@ class InitialFile {
  private:
   bool is_snapshot() const { return h5::has_attribute(file_, "format_version"); }
   bool is_checksummed() const {
-    return h5::has_attribute(h5::open_object(file_, "/fields/density"), "checksum");
+    return h5::has_attribute(h5::open_object(file_, model_), "checksum");
+  }
+
+  std::string first_array() const {
+    for (const char* group : {"fields", "faces"}) {
+      const std::vector<std::string> names = h5::members(file_, group);
+      if (!names.empty()) return fmt::format("/{}/{}", group, names.front());
+    }
+    throw InputError("it has no arrays under /fields or /faces");
   }
 
   std::string path_of(const char* group, const char* vector, int axis) const {
@@ -90,10 +102,11 @@ class InitialFile {
     const Grid& wanted = config_.problem.grid;
     for (int d = 0; d < 3; ++d) {
       if (grid_.cells[d] > 0 && wanted.cells[d] % grid_.cells[d] == 0) continue;
-      mistakes.push_back(fmt::format(
-          "/fields/density has shape {}, with {} cells along {} (the first axis comes last); "
-          "grid.cells has {}, which is no whole multiple of that",
-          shape_text(grid_.cells), grid_.cells[d], grid_.axis_name(d), wanted.cells[d]));
+      mistakes.push_back(
+          fmt::format("{} has shape {}, with {} cells along {} (the first axis comes last); "
+                      "grid.cells has {}, which is no whole multiple of that",
+                      model_, shape_text(array_shape(h5::open_object(file_, model_))),
+                      grid_.cells[d], grid_.axis_name(d), wanted.cells[d]));
     }
     if (h5::has_attribute(file_, "geometry") &&
         h5::get_text(file_, "geometry") != geometry_name(wanted)) {
@@ -160,11 +173,13 @@ class InitialFile {
     const auto require = [&](const std::string& path) {
       if (!has(path)) mistakes.push_back(path + " is missing");
     };
-    if (!config_.problem.gas.isothermal()) require("/fields/pressure");
+    const InitialSettings& initial = config_.initial;
+    if (!config_.problem.gas.isothermal() && !initial.pressure) require("/fields/pressure");
     for (int d = 0; d < 3; ++d) {
       const std::string face = path_of("faces", "magnetic_field", d);
       const std::string centre = path_of("fields", "magnetic_field", d);
-      if (is_snapshot()) require(path_of("fields", "velocity", d));
+      if (is_snapshot() && !initial.velocity[d]) require(path_of("fields", "velocity", d));
+      if (initial.gives_field(d, config_.problem.grid)) continue;
       if (has(centre) && !has(face) && grid_.active(d)) {
         mistakes.push_back(fmt::format(
             "{} is at the cells' centres, which cannot keep the divergence at zero; give {}, of "
@@ -197,6 +212,7 @@ class InitialFile {
   const Config& config_;
   h5::Handle file_;
   Grid grid_;
+  std::string model_ = "/fields/density";  ///< The array from whose shape the file's grid follows.
 };
 
 /// The file's state on a box of the grid's cells, and somewhat beyond.
@@ -216,13 +232,14 @@ StatePatch refined_patch(const InitialFile& file, const Grid& grid, const Box& c
   return patch;
 }
 
-/// Sets some of the block's cells, and their faces. A tracer that has a formula here is set from
-/// it.
-void set_from_patch(const StatePatch& patch, const Box& cells,
-                    const std::vector<ScalarFunction>& formulas, State& state) {
+/// Sets some of the block's cells, from the patch wherever there is no formula, and those of their
+/// faces that formulas have not set already.
+void set_from_patch(const StatePatch& patch, const Box& cells, const InitialSettings& formulas,
+                    State& state) {
   const Block& block = state.block;
   const auto global = [&](const Index3& at) { return moved({at, at}, block.offset).begin; };
   for (int d = 0; d < 3; ++d) {
+    if (formulas.gives_field(d, block.grid)) continue;
     const Index end = cells.end[d] + (block.grid.active(d) ? 1 : 0);
     for_each(cells.with(d, cells.begin[d], end), [&](const Index3& at) {
       const double value = state.faces(d, at) = patch.faces[d](global(at));
@@ -235,22 +252,28 @@ void set_from_patch(const StatePatch& patch, const Box& cells,
   }
   for_each(cells, [&](const Index3& at) {
     const Index3 from = global(at);
-    const Vec3 velocity{patch.per_mass[0](from), patch.per_mass[1](from), patch.per_mass[2](from)};
-    const Primitive w{patch.density(from), velocity, patch.pressure(from), state.centre_field(at)};
+    const auto value = [&](const ScalarFunction& formula, const BoxValues& stored) {
+      return formula ? formula(block.position(at), state.time) : stored(from);
+    };
+    Primitive w{value(formulas.density, patch.density),
+                {},
+                value(formulas.pressure, patch.pressure),
+                state.centre_field(at)};
+    for (int d = 0; d < 3; ++d) w.velocity[d] = value(formulas.velocity[d], patch.per_mass[d]);
     state.set(at, to_conserved(w, state.gas));
     for (int n = 0; n < state.tracers.variables(); ++n) {
-      state.tracers(n, at) = w.density * (formulas[n] ? formulas[n](block.position(at), 0)
-                                                      : patch.per_mass[3 + n](from));
+      state.tracers(n, at) = w.density * value(formulas.tracers[n], patch.per_mass[3 + n]);
     }
   });
 }
 
 void set_block_from_file(const Config& config, State& state) {
   const InitialFile file(config);
-  std::vector<ScalarFunction> formulas = config.initial.tracers;
-  formulas.resize(config.tracer_names.size());
-  for (std::size_t n = 0; n < formulas.size(); ++n) {
-    if (file.has(InitialFile::tracer_path(config.tracer_names[n]))) formulas[n] = {};
+  InitialSettings formulas = config.initial;
+  // Every tracer must have a formula, so here the file prevails.
+  formulas.tracers.resize(config.tracer_names.size());
+  for (std::size_t n = 0; n < formulas.tracers.size(); ++n) {
+    if (file.has(InitialFile::tracer_path(config.tracer_names[n]))) formulas.tracers[n] = {};
   }
   const Block& block = state.block;
   // Thick slabs, so that the margins of a refined patch are a small part of it.
@@ -265,6 +288,7 @@ void set_block_from_file(const Config& config, State& state) {
 void read_initial_state(const Config& config, Solver& solver) {
   const std::filesystem::path& path = config.initial.file;
   const Communicator& communicator = solver.communicator();
+  set_initial_field(config, solver);
   std::string hint;
   try {
     on_root(communicator, [&] {

@@ -249,7 +249,7 @@ auto naming_file(const std::string& name, const Read& read) {
   } catch (const InputError& error) {
     throw InputError(fmt::format("cannot read {}: {}", name, error.what()));
   } catch (const RunError& error) {
-    throw DamagedFile(fmt::format("{} is damaged: {}", name, error.what()));
+    throw damaged_file(name, error);
   }
 }
 

@@ -19,7 +19,7 @@ void write_slice(const std::filesystem::path& file, const Config& config, const 
 /// About how many bytes a snapshot takes before compression.
 std::uint64_t snapshot_bytes(const Config& config, const SnapshotSettings& format);
 
-/// Sets the state from `config.initial.file`, and checks it.
+/// Sets the state from `config.initial.file` and the formulas beside it, and checks it.
 void read_initial_state(const Config& config, Solver& solver);
 
 }  // namespace solenoid

@@ -11,7 +11,7 @@ FileSummary summarise(const std::string& kind, const std::string& name, const St
 }
 
 void write_summary(hid_t file, const FileSummary& summary) {
-  h5::set(file, "format_version", format_version);
+  h5::set(file, "format_version", format_version(summary.kind));
   h5::set(file, "kind", summary.kind);
   h5::set(file, "name", summary.name);
   h5::set(file, "time", summary.time);
@@ -32,9 +32,11 @@ FileSummary read_summary(hid_t file) {
     throw RunError("it has no format_version, so it is none of Solenoid's files");
   }
   const auto version = h5::get<Index>(file, "format_version");
-  if (version > format_version) {
-    throw InputError(fmt::format("its format version is {}, newer than this build's {}", version,
-                                 format_version));
+  const int newest =
+      format_version(h5::has_attribute(file, "kind") ? h5::get_text(file, "kind") : "");
+  if (version > newest) {
+    throw InputError(
+        fmt::format("its format version is {}, newer than this build's {}", version, newest));
   }
   FileSummary summary;
   summary.kind = h5::get_text(file, "kind");

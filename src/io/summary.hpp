@@ -8,8 +8,9 @@
 
 namespace solenoid {
 
-/// Raised whenever a build that knows only the earlier format would misread a file.
-constexpr int format_version = 1;
+/// Raised whenever a build that knows only the earlier format would misread a file of that kind.
+/// From version 2 on, a checkpoint holds the floors that its config leaves out.
+inline int format_version(const std::string& kind) { return kind == "checkpoint" ? 2 : 1; }
 
 struct FileSummary {
   std::string kind;  ///< "snapshot", "slice" or "checkpoint".

@@ -4,10 +4,11 @@
 #include <cmath>
 #include <optional>
 
+#include "io/checkpoint.hpp"
 #include "io/snapshot.hpp"
 #include "run/commands.hpp"
 #include "run/console.hpp"
-#include "run/start.hpp"
+#include "run/load_solver.hpp"
 #include "scheme/instruction_set.hpp"
 #include "setup/memory.hpp"
 
@@ -33,14 +34,15 @@ Index trial_coarsening(const Communicator& communicator, const Config& config) {
 }
 
 struct FirstStep {
-  double time;
   double dt;
+  Floors floors;
 };
 
 /// Sets up the initial state, which checks it.
 FirstStep try_initial_state(const Communicator& communicator, const Config& config) {
   const std::unique_ptr<Solver> solver = load_solver(communicator, config, {});
-  return {solver->state().time, config.time.cfl / starting_rate(*solver)};
+  const SchemeSettings& scheme = solver->problem().scheme;
+  return {config.time.cfl / starting_rate(*solver), {scheme.density_floor, scheme.pressure_floor}};
 }
 
 std::optional<FirstStep> find_first_step(const Communicator& communicator, Config config,
@@ -56,7 +58,7 @@ std::optional<FirstStep> find_first_step(const Communicator& communicator, Confi
                                  factor));
   try {
     const FirstStep coarse = try_initial_state(communicator, config);
-    return FirstStep{coarse.time, coarse.dt / factor};
+    return FirstStep{coarse.dt / factor, coarse.floors};
   } catch (const InputError& error) {
     warn(communicator, fmt::format("on that grid: {}", error.what()));
     return std::nullopt;
@@ -99,7 +101,7 @@ int check(const Communicator& communicator, const Config& config, int ranks) {
   const Ranks cut = choose_ranks(grid, ranks, config.problem.ranks);
   const Block block = largest_block(grid, cut);
   const std::optional<FirstStep> first = find_first_step(communicator, config, ranks);
-  const double duration = std::max(0.0, config.time.end - (first ? first->time : 0));
+  const double duration = config.time.end - config.time.start;
   const double steps =
       first ? std::min<double>(std::ceil(duration / first->dt), config.time.max_steps) : 0;
 
@@ -115,6 +117,10 @@ int check(const Communicator& communicator, const Config& config, int ranks) {
       first ? fmt::format("# First time step: {:.6g} ({:.0f} steps to the end, at that size)",
                           first->dt, steps)
             : "# First time step: unknown");
+  if (first) {
+    say(communicator, fmt::format("# Floors: density {:.6g}, pressure {:.6g}",
+                                  first->floors.density, first->floors.pressure));
+  }
   say(communicator, describe_output(config, duration, steps));
   return exit_status::finished;
 }

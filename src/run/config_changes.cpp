@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "physics/errors.hpp"
+#include "setup/text.hpp"
 
 namespace solenoid {
 namespace {
@@ -37,13 +40,39 @@ void refuse_impossible_changes(const std::vector<ConfigChange>& changes,
       checkpoint.string(), refused));
 }
 
+bool changes_any(const std::vector<ConfigChange>& changes,
+                 const std::vector<std::string>& sections) {
+  return std::find_first_of(changes.begin(), changes.end(), sections.begin(), sections.end(),
+                            is_within) != changes.end();
+}
+
+void fill_in_floors(std::vector<ConfigChange>& changes, const SchemeSettings& in_force) {
+  for (ConfigChange& change : changes) {
+    if (!change.after.empty()) continue;
+    if (change.key == "scheme.density_floor") change.after = number_text(in_force.density_floor);
+    if (change.key == "scheme.pressure_floor") change.after = number_text(in_force.pressure_floor);
+  }
+  std::erase_if(changes, [](const ConfigChange& change) { return change.before == change.after; });
+}
+
 std::string describe_changes(const std::vector<ConfigChange>& changes, Index step) {
   std::string lines;
   for (const ConfigChange& change : changes) {
     if (is_within(change, "parallel") || change.key == "output.directory") continue;
-    const bool too_late = is_within(change, "initial") || is_within(change, "tracers");
+    const bool too_late =
+        is_within(change, "initial") || is_within(change, "tracers") || change.key == "time.start";
     lines += fmt::format("At step {}: {}{}\n", step, describe_change(change),
                          too_late ? " (no effect: the state is the checkpoint's)" : "");
+  }
+  return lines;
+}
+
+std::string describe_edited_tables(const CheckpointHeader& header, const Config& config) {
+  std::string lines;
+  for (const auto& [key, digest] : config.table_digests) {
+    const auto before = header.table_digests.find(key);
+    if (before == header.table_digests.end() || before->second == digest) continue;
+    lines += fmt::format("At step {}: the numbers in {} changed\n", header.step, key);
   }
   return lines;
 }

@@ -96,7 +96,9 @@ void Outputs::write_last(const Solver& solver, double before) {
 }
 
 void Outputs::write_history_row(const Solver& solver) {
-  history_.append(measure_history(config_, solver, position_.dt));
+  const HistoryRow row = measure_history(config_, solver, position_.dt);
+  history_.append(row);
+  watch_.look(solver, row);
   position_.history_step = solver.state().step;
 }
 

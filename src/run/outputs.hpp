@@ -4,6 +4,7 @@
 #include "io/checkpoint.hpp"
 #include "io/history.hpp"
 #include "run/run_directory.hpp"
+#include "run/watch.hpp"
 
 namespace solenoid {
 
@@ -62,6 +63,7 @@ class Outputs {
   OutputPosition position_;
   OutputPosition marked_;
   HistoryFile history_;
+  Watch watch_;
   std::vector<Series> series_;
 };
 

@@ -8,6 +8,7 @@
 #include <cstdlib>
 
 #include "run/console.hpp"
+#include "run/load_solver.hpp"
 
 namespace solenoid {
 namespace {
@@ -44,14 +45,15 @@ Progress::Progress(const Communicator& communicator, const Config& config, const
     : config_(config),
       prints_(communicator.is_root()),
       draws_bar_(prints_ && output_is_watched()),
+      start_time_(start_time(first)),
       first_time_(first.time),
       first_step_(first.step) {}
 
 void Progress::update(const State& state, double dt) {
   if (!prints_) return;
-  const double done = std::clamp(std::max(state.time / config_.time.end,
-                                          static_cast<double>(state.step) / config_.time.max_steps),
-                                 0.0, 1.0);
+  const double by_time = (state.time - start_time_) / (config_.time.end - start_time_);
+  const double done = std::clamp(
+      std::max(by_time, static_cast<double>(state.step) / config_.time.max_steps), 0.0, 1.0);
   const int tenths = static_cast<int>(10 * done);
   const double pause = draws_bar_ ? seconds_between_bars : seconds_between_lines;
   if (tenths == tenths_reported_ && since_report_.seconds() < pause) return;

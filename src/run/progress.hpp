@@ -30,6 +30,7 @@ class Progress {
   bool prints_;
   bool draws_bar_;
   bool bar_shown_ = false;
+  double start_time_;  ///< Of the run; the next two are of this job.
   double first_time_;
   Index first_step_;
   int tenths_reported_ = -1;

@@ -95,13 +95,14 @@ class SolvedTube {
 
  private:
   const Vec3& normal() const { return tube_.axes[0]; }
-  double position(double speed) const { return tube_.jump + speed * config_.time.end; }
+  double duration() const { return config_.time.end - config_.time.start; }
+  double position(double speed) const { return tube_.jump + speed * duration(); }
 
   std::vector<ProfileRow> profile(int samples) const {
     std::vector<ProfileRow> rows(samples);
     for (int i = 0; i < samples; ++i) {
       const double x = first_ + (i + 0.5) * (last_ - first_) / samples;
-      const double speed = x == tube_.jump ? 0 : (x - tube_.jump) / config_.time.end;
+      const double speed = x == tube_.jump ? 0 : (x - tube_.jump) / duration();
       const Primitive w = tube_.on_grid(solution_.at(speed));
       rows[i] = {x,          w.density,  w.pressure, w.velocity[0], w.velocity[1], w.velocity[2],
                  w.field[0], w.field[1], w.field[2]};

@@ -31,8 +31,9 @@ class InitialFormulas {
 
   Primitive operator()(const Vec3& x) const {
     const InitialSettings& initial = config_.initial;
-    return {initial.density(x, 0), evaluate(initial.velocity, x, 0), initial.pressure(x, 0),
-            plus_multiple(evaluate(initial.magnetic_field, x, 0), 1, curl_of_potential(x))};
+    const double t = config_.time.start;
+    return {initial.density(x, t), evaluate(initial.velocity, x, t), initial.pressure(x, t),
+            plus_multiple(evaluate(initial.magnetic_field, x, t), 1, curl_of_potential(x))};
   }
 
  private:
@@ -43,9 +44,9 @@ class InitialFormulas {
     for (int d = 0; d < 3; ++d) {
       if (!grid.active(d)) continue;
       const double h = 1e-6 * (grid.upper[d] - grid.lower[d]);
-      const Vec3 rise =
-          plus_multiple(evaluate(potential, plus_multiple(x, h, along_axis(d)), 0), -1,
-                        evaluate(potential, plus_multiple(x, -h, along_axis(d)), 0));
+      const Vec3 rise = plus_multiple(
+          evaluate(potential, plus_multiple(x, h, along_axis(d)), config_.time.start), -1,
+          evaluate(potential, plus_multiple(x, -h, along_axis(d)), config_.time.start));
       curl = plus_multiple(curl, 0.5 / h, cross(along_axis(d), rise));
     }
     return curl;
@@ -111,8 +112,12 @@ Vec3 normal_through(const std::vector<Vec3>& points, const Grid& grid) {
   std::vector<Vec3> spans;
   spans.reserve(points.size() + 3);
   for (const Vec3& point : points) spans.push_back(plus_multiple(point, -1, points.front()));
+  double size = 0;  // An inactive axis must be as long as the others, in any units.
   for (int d = 0; d < 3; ++d) {
-    if (!grid.active(d)) spans.push_back(along_axis(d));
+    if (grid.active(d)) size = std::max(size, grid.upper[d] - grid.lower[d]);
+  }
+  for (int d = 0; d < 3; ++d) {
+    if (!grid.active(d)) spans.push_back(plus_multiple({}, size, along_axis(d)));
   }
   Vec3 normal{};
   for (const Vec3& a : spans) {

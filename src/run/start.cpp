@@ -2,12 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
 #include <fstream>
 #include <sstream>
 
 #include "io/disk.hpp"
-#include "io/snapshot.hpp"
 #include "io/xdmf.hpp"
 #include "parallel/on_root.hpp"
 #include "run/config_changes.hpp"
@@ -131,10 +129,13 @@ class JobStarter {
 
   Start load_checkpoint(const fs::path& file) {
     const CheckpointHeader header = read_checkpoint_header(communicator_, file);
-    const std::vector<ConfigChange> changes = compare_configs(header.config, config_.resolved);
+    std::vector<ConfigChange> changes = compare_configs(header.config, config_.resolved);
     refuse_impossible_changes(changes, file);
-    change_report_ = describe_changes(changes, header.step);
-    return load(file, OutputPosition::from_bookmarks(header.bookmarks));
+    Start start = load(file, OutputPosition::from_bookmarks(header.bookmarks));
+    fill_in_floors(changes, start.solver->problem().scheme);
+    change_report_ =
+        describe_changes(changes, header.step) + describe_edited_tables(header, config_);
+    return start;
   }
 
   Start load(const fs::path& checkpoint, OutputPosition position = {}) const {
@@ -191,35 +192,6 @@ class JobStarter {
 };
 
 }  // namespace
-
-std::unique_ptr<Solver> load_solver(const Communicator& communicator, const Config& config,
-                                    const fs::path& checkpoint) {
-  auto solver = std::make_unique<Solver>(communicator, config.problem);
-  for (const HistoryColumn& column : config.output.history_columns) {
-    if (!solver->ledger().contains(column.name)) continue;
-    throw InputError(
-        fmt::format("output.history.columns.{0}: with this physics the history already has a "
-                    "column named '{0}'",
-                    column.name));
-  }
-  if (!checkpoint.empty()) {
-    read_checkpoint(checkpoint, config, *solver);
-  } else if (!config.initial.file.empty()) {
-    read_initial_state(config, *solver);
-  } else {
-    set_initial_state(config, *solver);
-  }
-  return solver;
-}
-
-double starting_rate(Solver& solver) {
-  const double rate = solver.communicator().max(solver.begin());
-  if (std::isfinite(rate)) return rate;
-  throw InputError(fmt::format(
-      "there is no finite time step at t = {}: the density and pressure of every inflow must be "
-      "positive, and its formulas and those of the source terms finite",
-      solver.state().time));
-}
 
 Start start_job(const Communicator& communicator, const Config& config, const StartOptions& options,
                 RunDirectory& directory) {

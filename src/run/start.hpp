@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "run/load_solver.hpp"
 #include "run/outputs.hpp"
 #include "run/run_directory.hpp"
 
@@ -22,13 +23,6 @@ struct Start {
   double rate = 0;
   bool has_history = false;
 };
-
-/// A new solver in the state of a checkpoint, or in the initial state if the path is empty.
-std::unique_ptr<Solver> load_solver(const Communicator& communicator, const Config& config,
-                                    const std::filesystem::path& checkpoint);
-
-/// The largest of Solver::begin on any rank. Throws InputError unless it is finite.
-double starting_rate(Solver& solver);
 
 /// Loads the state and locks the directory. Only when nothing can be refused any more does it
 /// remove what the job will replace. Collective.

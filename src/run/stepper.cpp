@@ -116,7 +116,9 @@ bool Stepper::overran() const { return !(rate_ * dt_ <= most_cells_crossed); }
 bool Stepper::has_collapsed() const {
   const State& state = solver_->state();
   const double dt = config_.time.cfl / rate_;
-  return !(dt > collapsed_fraction * state.time / state.step) || dt < config_.time.min_dt;
+  const double mean_dt = (state.time - start_time(state)) / state.step;
+  return !(dt > collapsed_fraction * mean_dt) || dt < config_.time.min_dt ||
+         state.time + dt == state.time;
 }
 
 void Stepper::give_up(int halvings) {

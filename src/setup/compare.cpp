@@ -43,7 +43,42 @@ Node tracer_order(const Node& root) {
   return order;
 }
 
+/// The formulas for the inflows' fields and extents, and the values of the names in them.
+std::string inflow_field_formulas(const Node& root) {
+  std::string formulas;
+  std::string sides;
+  for (const Node& axis : root["boundaries"].children) {
+    for (const Node& side : axis.children) {
+      sides += side["inflow"] ? axis.name + (&side == axis.children.data() ? "-" : "+") : "";
+      formulas += side["where"].text;
+      for (const Node& part : side["inflow"]["magnetic_field"].children)
+        formulas += ";" + part.text;
+    }
+  }
+  // A name uses only those before it. One that is part of a longer word is taken too.
+  for (const char* section : {"definitions", "constants"}) {
+    const std::vector<Node>& names = root[section].children;
+    for (auto name = names.rbegin(); name != names.rend(); ++name) {
+      if (formulas.find(name->name) != std::string::npos) formulas += ";" + name->text;
+    }
+  }
+  return sides + formulas;
+}
+
 }  // namespace
+
+bool inflow_fields_differ(const std::string& before, const std::string& after) {
+  return inflow_field_formulas(parse_resolved(before)) !=
+         inflow_field_formulas(parse_resolved(after));
+}
+
+Floors floors_in(const std::string& resolved) {
+  const Node root = parse_resolved(resolved);
+  const auto given = [&](const char* key) {
+    return parse_number(root["scheme"][key].text).value_or(0);
+  };
+  return {given("density_floor"), given("pressure_floor")};
+}
 
 std::vector<ConfigChange> compare_configs(const std::string& before, const std::string& after) {
   const Node old_root = parse_resolved(before);

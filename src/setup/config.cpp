@@ -34,7 +34,39 @@ void read_run_name(Node& root, const Reading& reading, const std::filesystem::pa
   config.name = root["name"].text;
 }
 
-void read_initial(Node& root, const Reading& reading, bool optional, Config& config) {
+/// Beside a file, a component that is 0 counts and one that is left out does not. Takes those out
+/// of the node again, which validation has filled with zeros.
+VectorFunction read_named_components(Node* node, const Node& as_written, const Reading& reading) {
+  VectorFunction vector;
+  if (node == nullptr || !*node || !node->sound()) return vector;
+  const Grid grid{reading.geometry};
+  std::vector<Node> named;
+  for (int d = 0; d < 3; ++d) {
+    if (as_written.is_map() && !as_written[grid.axis_name(d)]) continue;
+    vector[d] = read_function(node->children[d], reading);
+    named.push_back(node->children[d]);
+    named.back().name = grid.axis_name(d);
+  }
+  if (named.size() < 3) {
+    node->kind = Node::Kind::map;
+    node->children = std::move(named);
+  }
+  return vector;
+}
+
+/// A file may have been added to a whole config, whose formulas then leave nothing of it.
+void warn_of_replaced_fields(const Node& section, Config& config) {
+  std::vector<std::string> names;
+  for (const Node& child : section.children) {
+    if (child && child.name != "file") names.push_back(child.name);
+  }
+  if (names.empty()) return;
+  config.warnings.push_back("formulas under initial replace what initial.file holds of: " +
+                            joined(names, ", "));
+}
+
+void read_initial(Node& root, const Node& as_written, const Reading& reading, bool optional,
+                  Config& config) {
   InitialSettings& initial = config.initial;
   for (const Node& tracer : root["tracers"].children) {
     initial.tracers.push_back(read_function(tracer, reading));
@@ -45,21 +77,28 @@ void read_initial(Node& root, const Reading& reading, bool optional, Config& con
   if (!section.is_map()) return;
   initial.file = section["file"].text;
   const bool needed = !optional && !section["file"];
-  if (section["file"] && section.children.size() > 1) {
-    config.warnings.emplace_back("initial.file stands in for the formulas under initial");
-  }
+  if (section["file"]) warn_of_replaced_fields(section, config);
   if (needed && !section["density"])
     reading.refuse(section.entry("density"), "missing; expected a formula");
   initial.density = read_function(section["density"], reading);
   initial.pressure = read_pressure(section, root, reading, needed);
-  initial.velocity = read_vector(section["velocity"], reading);
-  initial.magnetic_field = read_vector(section["magnetic_field"], reading);
-  initial.vector_potential = read_vector(section["vector_potential"], reading);
+  const auto vector = [&](const char* key) {
+    return section["file"] ? read_named_components(section.find(key), as_written[key], reading)
+                           : read_vector(section[key], reading);
+  };
+  initial.velocity = vector("velocity");
+  initial.magnetic_field = vector("magnetic_field");
+  initial.vector_potential = vector("vector_potential");
 }
 
-void read_time_and_units(const Node& root, Config& config) {
+void read_time_and_units(const Node& root, const Reading& reading, Config& config) {
   const Node& time = root["time"];
+  config.time.start = time["start"].number;
   config.time.end = time["end"].number;
+  if (time["end"].is_scalar() && time["start"].sound() && config.time.end < config.time.start) {
+    reading.refuse(time["end"], fmt::format("must be at least {}, which is time.start, but is {}",
+                                            config.time.start, config.time.end));
+  }
   config.time.cfl = time["cfl"].number;
   config.time.min_dt = time["min_dt"].number;
   if (time["max_steps"]) config.time.max_steps = static_cast<Index>(time["max_steps"].number);
@@ -129,6 +168,7 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   config.problem.tracer_count = static_cast<int>(config.tracer_names.size());
   Scope scope(grid, config.tracer_names);
   const Reading reading{mistakes, scope, grid.geometry, file.parent_path()};
+  const Node initial_as_written = root["initial"];
   validate_config(root, reading);
 
   read_run_name(root, reading, file, config);
@@ -137,8 +177,8 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   read_scheme(root, config);
   read_boundaries(root, reading, has_grid, config);
   read_sources(communicator, root, reading, has_grid, config);
-  read_initial(root, reading, initial_optional, config);
-  read_time_and_units(root, config);
+  read_initial(root, initial_as_written, reading, initial_optional, config);
+  read_time_and_units(root, reading, config);
   read_output(root, reading, has_grid, config);
   if (has_grid) read_parallel(communicator, ranks, root, reading, config);
   for (const Node& constant : root["constants"].children)

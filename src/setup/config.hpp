@@ -23,11 +23,25 @@ struct InitialSettings {
   VectorFunction magnetic_field;
   VectorFunction vector_potential;      ///< With its usual, right-handed sign.
   std::vector<ScalarFunction> tracers;  ///< Concentrations, one for each tracer.
-  /// If not empty, an HDF5 file of arrays, or a snapshot, stands in for the formulas.
+  /// If not empty, an HDF5 file of arrays, or a snapshot, gives all that has no formula.
   std::filesystem::path file;
+
+  /// Whether a formula, or the curl of one, gives the field along an axis.
+  bool gives_field(int axis, const Grid& grid) const {
+    const int i = (axis + 1) % 3;
+    const int j = (axis + 2) % 3;
+    return magnetic_field[axis] || (vector_potential[i] && grid.active(j)) ||
+           (vector_potential[j] && grid.active(i));
+  }
+};
+
+struct Floors {
+  double density = 0;
+  double pressure = 0;
 };
 
 struct TimeSettings {
+  double start = 0;
   double end = 0;
   double cfl = 0.8;
   double min_dt = 0;  ///< A shorter Courant step counts as collapsed.
@@ -90,6 +104,7 @@ struct Config {
   Problem problem;
   std::vector<std::string> tracer_names;
   InitialSettings initial;
+  Floors given_floors;  ///< 0 for one that is left to follow from the state: see floors.hpp.
   TimeSettings time;
   OutputSettings output;
   Units units;
@@ -125,11 +140,23 @@ struct ConfigChange {
 
 std::vector<ConfigChange> compare_configs(const std::string& before, const std::string& after);
 
+/// Whether an inflow's field or extent differs, or a constant or definition that they may use.
+bool inflow_fields_differ(const std::string& before, const std::string& after);
+
+/// The floors that a resolved config gives.
+Floors floors_in(const std::string& resolved);
+
 /// Sets the state from formulas. Throws InputError, on all ranks, if it is not physical.
 void set_initial_state(const Config& config, Solver& solver);
 
-/// That check alone, for a state that came from elsewhere. Also gives shared faces one value.
+/// Sets just the faces, for a state whose rest comes from a file.
+void set_initial_field(const Config& config, Solver& solver);
+
+/// The check alone, for a state that came from a file. Also gives shared faces one value.
 void check_initial_state(const Config& config, Solver& solver);
+
+/// Checks the boundaries and gravity, as for an initial state, against one from a checkpoint.
+void check_resumed_state(const Config& config, Solver& solver, bool compare_inflow_field);
 
 /// The keys of a config, as plain text, as the Markdown reference page, and as a JSON Schema.
 std::string config_help();

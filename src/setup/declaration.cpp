@@ -55,7 +55,7 @@ Key inflow_keys() {
       vector().called("velocity", "0 if left out."),
       vector().called(
           "magnetic_field",
-          "0 if left out. At t = 0, its normal component must match the initial field."),
+          "0 if left out. At the start, its normal component must match the initial field."),
       named(formula()).called("tracers", "Concentrations; 0 for a tracer that is left out."),
   });
 }
@@ -184,7 +184,8 @@ Key initial_keys() {
           "Sampled on edges. Its curl, which has no divergence, is added to magnetic_field."),
       of_type(Type::path)
           .called("file",
-                  "An HDF5 file of arrays, or a snapshot, that stands in for the formulas."),
+                  "An HDF5 file of arrays, or a snapshot. Formulas beside it replace the fields, "
+                  "or components, that they name."),
   });
 }
 
@@ -211,12 +212,13 @@ Key scheme_keys() {
                   "Gives the Alfven and slow speeds the sign of the normal field, so that the "
                   "limiter does not clip where that field passes through zero. If left out, "
                   "true; with ryu98, on cylindrical grids only."),
-      number(positive)
-          .called("density_floor", "The least density. Lower it for a run in cgs units.")
-          .defaults_to("1e-12"),
-      number(positive)
-          .called("pressure_floor", "The least pressure. Likewise.")
-          .defaults_to("1e-12"),
+      number(positive).called("density_floor",
+                              "The least density. If left out, 1e-12 of the largest in the initial "
+                              "state and inflow, but at most 1e-6 of the least."),
+      number(positive).called("pressure_floor",
+                              "The least pressure. If left out, 1e-12 of the largest sum of "
+                              "pressure and kinetic and magnetic energy there, but at most 1e-6 of "
+                              "the least pressure."),
       choice({"rkl2", "explicit"})
           .called("diffusion",
                   "How stiff diffusion crosses a step: by super-time-stepping, or by many explicit "
@@ -227,8 +229,8 @@ Key scheme_keys() {
 
 Key time_keys() {
   return section({
-      number().called("start", "The time of the initial state."),
-      number(not_negative).called("end", "The time at which the run is finished.").needed(),
+      number().called("start", "The time of the initial state; 0 if left out."),
+      number().called("end", "The time at which the run is finished; not before start.").needed(),
       number({0, 1, true}).called("cfl", "The Courant number.").defaults_to("0.8"),
       number(not_negative).called("min_dt", "The run fails if the Courant step falls below this."),
       integer(not_negative).called("max_steps", "The run is also finished after this many steps."),
@@ -236,7 +238,8 @@ Key time_keys() {
 }
 
 Key every() {
-  return number(not_negative).called("every", "An interval of simulated time; 0 for none.");
+  return number(not_negative)
+      .called("every", "At the multiples of this simulated time; 0 for none.");
 }
 Key every_steps() {
   return integer(not_negative).called("every_steps", "An interval in steps; 0 for none.");
@@ -247,7 +250,7 @@ Key snapshot_keys(std::vector<Key> keys) {
   const Key shared = section({
       every(),
       every_steps(),
-      list(number(not_negative)).called("times", "Further times, in ascending order."),
+      list(number()).called("times", "Further times, in ascending order."),
       list(of_type(Type::name), {1})
           .called("fields",
                   "Such as density, velocity_x, velocity, tracer_NAME or faces; all if left out."),
@@ -321,7 +324,7 @@ Key all_keys() {
           .defaults_to("{}"),
       named(formula()).called("tracers", "Passive tracers, each with its initial concentration."),
       frame_keys().called("frame", "Lets the grid move with a tracer."),
-      initial_keys().called("initial", "The state at t = 0."),
+      initial_keys().called("initial", "The state at time.start."),
       scheme_keys().called("scheme", "The numerical method.").defaults_to("{}"),
       time_keys().called("time", "How long the run lasts.").needed(),
       unit_keys().called(

@@ -49,14 +49,19 @@ class InitialState {
     checks_.report(mistakes);
   }
 
+  void set_field_alone(Mistakes& mistakes) {
+    set_field();
+    checks_.report(mistakes);
+  }
+
  private:
   /// Returns whether the field is finite.
   bool set_field() {
     std::string key = "initial.magnetic_field";
     communicator_.agree([&] { sample(initial_.magnetic_field, on_face, state_.faces, 0); });
     if (!checks_.check_finite_field(key)) return false;
-    // The curl adds none, and its rounding might hide some.
-    if (has_any(initial_.magnetic_field)) checks_.check_divergence(key);
+    // The curl adds none, and its rounding might hide some. A file has yet to add its part.
+    if (has_any(initial_.magnetic_field) && initial_.file.empty()) checks_.check_divergence(key);
     if (has_any(initial_.vector_potential)) {
       add_potential();
       if (!checks_.check_finite_field("initial.vector_potential")) return false;
@@ -72,7 +77,7 @@ class InitialState {
     double largest = 0;
     for (int d = 0; d < 3; ++d) {
       for_each_position(block_, stagger(d), [&](const Index3& at, const Vec3& position) {
-        const double value = vector[d](position, 0);
+        const double value = vector[d](position, state_.time);
         array(first + d, at) = value;
         if (std::isfinite(value)) largest = std::max(largest, std::abs(value));
       });
@@ -118,12 +123,12 @@ class InitialState {
   double wrapped_potential(int component, const Index3& at, double rounding) const {
     const ScalarFunction& potential = initial_.vector_potential[component];
     Vec3 position = block_.position(at, on_edge(component));
-    double value = potential(position, 0);
+    double value = potential(position, state_.time);
     for (int d = 0; d < 3; ++d) {
       if (!wraps_above(d) || at[d] != block_.cells[d]) continue;
       Vec3 opposite = position;
       opposite[d] = block_.grid.lower[d];
-      const double there = potential(opposite, 0);
+      const double there = potential(opposite, state_.time);
       if (std::abs(there - value) <= rounding) {
         position = opposite;
         value = there;
@@ -133,14 +138,15 @@ class InitialState {
   }
 
   void set_gas() {
+    const double time = state_.time;
     for_each_position(block_, at_centre, [&](const Index3& at, const Vec3& x) {
-      const Primitive w{initial_.density(x, 0), evaluate(initial_.velocity, x, 0),
-                        initial_.pressure(x, 0), state_.centre_field(at)};
+      const Primitive w{initial_.density(x, time), evaluate(initial_.velocity, x, time),
+                        initial_.pressure(x, time), state_.centre_field(at)};
       checks_.inspect_gas(at, w, true);
       state_.set(at, to_conserved(w, state_.gas));
       for (int n = 0; n < state_.tracers.variables(); ++n) {
         const double concentration =
-            n < std::ssize(initial_.tracers) ? initial_.tracers[n](x, 0) : 0.0;
+            n < std::ssize(initial_.tracers) ? initial_.tracers[n](x, time) : 0.0;
         checks_.inspect_tracer(at, n, concentration);
         state_.tracers(n, at) = w.density * concentration;
       }
@@ -156,6 +162,23 @@ class InitialState {
   StateChecks checks_;
 };
 
+/// The key that answers for the field of a state from a file.
+std::string field_key(const InitialSettings& initial) {
+  if (has_any(initial.magnetic_field)) return "initial.magnetic_field";
+  return has_any(initial.vector_potential) ? "initial.vector_potential" : "initial.file";
+}
+
+/// The checks of what acts on the state, and then the verdict on all.
+void conclude_checks(StateChecks& checks, const Communicator& communicator, bool inflow_field) {
+  communicator.agree([&] {
+    checks.check_inflows(inflow_field);
+    checks.check_gravity();
+  });
+  Mistakes mistakes;
+  checks.report(mistakes);
+  mistakes.throw_if_any();
+}
+
 }  // namespace
 
 void set_initial_state(const Config& config, Solver& solver) {
@@ -164,13 +187,22 @@ void set_initial_state(const Config& config, Solver& solver) {
   mistakes.throw_if_any();
 }
 
+void set_initial_field(const Config& config, Solver& solver) {
+  Mistakes mistakes;
+  InitialState(config, solver.communicator(), solver.state(), solver.ghosts())
+      .set_field_alone(mistakes);
+  mistakes.throw_if_any();
+}
+
 void check_initial_state(const Config& config, Solver& solver) {
   State& state = solver.state();
-  const std::string key = config.initial.file.empty() ? "initial" : "initial.file";
-  StateChecks checks(config, solver.communicator(), state, key);
+  const std::string key = field_key(config.initial);
+  StateChecks checks(config, solver.communicator(), state);
   const bool has_field = checks.check_finite_field(key);
   if (has_field) {
-    checks.check_divergence(key);
+    checks.check_divergence(key, key == "initial.file"
+                                     ? "on this grid"
+                                     : "once these formulas replace the file's components");
     checks.check_special_faces(solver.ghosts(), key);
   }
   for_each(state.block.interior(), [&](const Index3& at) {
@@ -186,13 +218,20 @@ void check_initial_state(const Config& config, Solver& solver) {
     if (!state.gas.isothermal()) q.energy += magnetic_energy(q) - magnetic_before;
     state.set(at, q);
   });
-  solver.communicator().agree([&] {
-    checks.check_inflows(has_field);
-    checks.check_gravity();
-  });
-  Mistakes mistakes;
-  checks.report(mistakes);
-  mistakes.throw_if_any();
+  conclude_checks(checks, solver.communicator(), has_field);
+}
+
+void check_resumed_state(const Config& config, Solver& solver, bool compare_inflow_field) {
+  State& state = solver.state();
+  StateChecks checks(config, solver.communicator(), state);
+  const bool has_field = checks.check_finite_field("the checkpoint");
+  if (has_field) checks.check_special_faces(solver.ghosts(), "boundaries");
+  for_each(state.block.interior(),
+           [&](const Index3& at) {  // A new seam may have lost its rounding.
+             const Vec3 field = state.centre_field(at);
+             for (int d = 0; d < 3; ++d) state.cells(var::field + d, at) = field[d];
+           });
+  conclude_checks(checks, solver.communicator(), has_field && compare_inflow_field);
 }
 
 void try_initial_state(Config config, bool whole, Mistakes& mistakes) {
@@ -218,6 +257,7 @@ void try_initial_state(Config config, bool whole, Mistakes& mistakes) {
   const Ranks one{1, 1, 1};
   const Topology topology(Communicator::self(), one, plain.periodic());
   State state(block_at(problem.grid, one, {}, 1), problem.gas, problem.tracer_count);
+  state.time = config.time.start;
   Ghosts ghosts(topology, plain, state);
   InitialState(config, topology.communicator(), state, ghosts).set(whole, mistakes);
 }

@@ -59,6 +59,10 @@ SnapshotSettings read_snapshot_settings(const Node& section, const Reading& read
     config.warnings.push_back(
         fmt::format("{}: {} is after time.end", section["times"].path, times.back()));
   }
+  if (!times.empty() && times.front() < config.time.start) {
+    config.warnings.push_back(
+        fmt::format("{}: {} is before time.start", section["times"].path, times.front()));
+  }
   return settings;
 }
 

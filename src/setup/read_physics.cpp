@@ -132,8 +132,7 @@ void read_scheme(Node& root, Config& config) {
   section.set_default("signed_speeds", Node::of_text(is_signed ? "true" : "false"));
   section.entry("signed_speeds").numeric = true;
   scheme.signed_speeds = section["signed_speeds"].text == "true";
-  scheme.density_floor = section["density_floor"].number;
-  scheme.pressure_floor = section["pressure_floor"].number;
+  config.given_floors = {section["density_floor"].number, section["pressure_floor"].number};
   const Grid& grid = config.problem.grid;
   if (printed && grid.active(0) && grid.active(1) && grid.active(2)) {
     config.warnings.emplace_back(
@@ -150,7 +149,7 @@ void read_sources(const Communicator& communicator, const Node& root, const Read
   if (physics["driving"]) read_driving(physics["driving"], reading, has_sides, config);
   if (physics["cooling"]) read_cooling(communicator, physics["cooling"], reading, config);
   read_diffusion(root, reading, config);
-  if (root["frame"]) read_frame(root, reading, has_sides, config);  // Must be the last.
+  if (root["frame"]) read_frame(root, reading, has_sides, config);
 }
 
 }  // namespace solenoid

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "setup/text.hpp"
+#include "sources/shared_faces.hpp"
 
 namespace solenoid {
 namespace {
@@ -30,21 +31,45 @@ Place place_of(const Config& config, std::string key) {
   return config.places.contains(key) ? config.places.at(key) : Place{};
 }
 
-/// The faces on one side of a block.
-Box side_faces(const Block& block, int axis, int side) {
-  const Index face = side == 0 ? 0 : block.cells[axis];
-  return block.interior().with(axis, face, face + 1);
+/// A point of the grid, in the frame in which the problem is posed.
+Vec3 posed_position(const State& state, const Index3& at, Stagger stagger) {
+  Vec3 position = state.block.position(at, stagger);
+  for (int d = 0; d < 3; ++d) position[d] += state.frame.offset[d];
+  return position;
 }
 
 }  // namespace
 
-StateChecks::StateChecks(const Config& config, const Communicator& communicator, State& state,
-                         std::string one_key)
-    : config_(config),
-      communicator_(communicator),
-      state_(state),
-      block_(state.block),
-      one_key_(std::move(one_key)) {}
+void for_each_inflow_face(const BoundarySettings& boundaries, const State& state,
+                          const std::function<void(const InflowFace&)>& visit) {
+  const Gas& gas = state.gas;
+  const double time = state.time;
+  for (int d = 0; d < 3; ++d) {
+    for (int side = 0; side < 2; ++side) {
+      const std::optional<Inflow>& given = boundaries.sides[d][side].inflow;
+      if (!given || !state.block.grid.active(d) || !state.block.at_grid_edge(d, side)) continue;
+      const Inflow& inflow = *given;
+      for_each(side_faces(state.block, d, side), [&](const Index3& at) {
+        const Vec3 x = posed_position(state, at, on_face(d));
+        if (inflow.where && inflow.where(x, time) == 0) return;
+        Primitive w{inflow.density(x, time), evaluate(inflow.velocity, x, time), 0,
+                    evaluate(inflow.field, x, time)};
+        w.pressure = gas.isothermal() ? w.density * gas.sound_speed * gas.sound_speed
+                                      : inflow.pressure(x, time);
+        visit({inflow, d, side, at, x, w});
+      });
+    }
+  }
+}
+
+StateChecks::StateChecks(const Config& config, const Communicator& communicator, State& state)
+    : config_(config), communicator_(communicator), state_(state), block_(state.block) {}
+
+/// The key from which a quantity of the initial state came.
+std::string StateChecks::initial_key(const std::string& quantity) const {
+  const std::string key = "initial." + quantity;
+  return config_.initial.file.empty() || config_.places.contains(key) ? key : "initial.file";
+}
 
 template <class Describe>
 void StateChecks::note(const std::string& key, const char* kind, const Index3& at,
@@ -68,38 +93,35 @@ std::string StateChecks::place(const Index3& at, Stagger stagger) const {
 void StateChecks::inspect_positive(const std::string& section, const char* quantity, double value,
                                    double floor, const Index3& at, Stagger stagger) {
   if (value > floor && std::isfinite(value)) return;
-  const bool shared_key = section == "initial" && !one_key_.empty();
-  note(shared_key ? one_key_ : section + "." + quantity, quantity, at, [&] {
+  note(section == "initial" ? initial_key(quantity) : section + "." + quantity, quantity, at, [&] {
     if (!std::isfinite(value))
       return fmt::format("the {} is not finite at {}", quantity, place(at, stagger));
     const std::string fact =
         fmt::format("the {} is {:.6g} at {}", quantity, value, place(at, stagger));
     if (value <= 0) return fact + ", but must be positive";
     return fmt::format(
-        "{}, which is not above scheme.{}_floor, {:g}; lower the floor if your units make this "
-        "value right",
-        fact, quantity, floor);
+        "{}, which is not above scheme.{}_floor, {:g}; lower that floor, or leave it out", fact,
+        quantity, floor);
   });
 }
 
 void StateChecks::inspect_gas(const Index3& at, const Primitive& w, bool above_floors) {
   static const std::string section = "initial";
-  const SchemeSettings& scheme = config_.problem.scheme;
-  inspect_positive(section, "density", w.density, above_floors ? scheme.density_floor : 0, at,
-                   at_centre);
+  const Floors floors = above_floors ? config_.given_floors : Floors{};
+  inspect_positive(section, "density", w.density, floors.density, at, at_centre);
   if (!state_.gas.isothermal()) {
-    inspect_positive(section, "pressure", w.pressure, above_floors ? scheme.pressure_floor : 0, at,
-                     at_centre);
+    inspect_positive(section, "pressure", w.pressure, floors.pressure, at, at_centre);
   }
   if (!is_finite_vector(w.velocity)) {
-    note(one_key_.empty() ? "initial.velocity" : one_key_, "velocity", at,
+    note(initial_key("velocity"), "velocity", at,
          [&] { return "the velocity is not finite at " + place(at, at_centre); });
   }
 }
 
 void StateChecks::inspect_tracer(const Index3& at, int tracer, double concentration) {
   if (std::isfinite(concentration)) return;
-  note(one_key_.empty() ? "tracers." + config_.tracer_names[tracer] : one_key_, "tracer", at,
+  note(config_.initial.file.empty() ? "tracers." + config_.tracer_names[tracer] : "initial.file",
+       "tracer", at,
        [&] { return "a tracer's concentration is not finite at " + place(at, at_centre); });
 }
 
@@ -121,7 +143,7 @@ bool StateChecks::check_finite_field(const std::string& key) {
   return std::isfinite(largest_field_);
 }
 
-void StateChecks::check_divergence(const std::string& key) {
+void StateChecks::check_divergence(const std::string& key, const char* circumstance) {
   double spacing = std::numeric_limits<double>::infinity();
   for (int d = 0; d < 3; ++d) {
     if (block_.grid.active(d)) spacing = std::min(spacing, block_.grid.spacing(d));
@@ -131,9 +153,9 @@ void StateChecks::check_divergence(const std::string& key) {
     if (std::abs(divergence) * spacing <= field_rounding * largest_field_) return;
     note(key, "divergence", at, [&] {
       return fmt::format(
-          "the field has divergence on this grid: div B = {:.3g} at {}; give it by "
+          "the field has divergence {}: div B = {:.3g} at {}; give it by "
           "initial.vector_potential, whose curl has none",
-          divergence, place(at, at_centre));
+          circumstance, divergence, place(at, at_centre));
     });
   });
 }
@@ -154,82 +176,59 @@ void StateChecks::check_axis(const std::string& key) {
 
 void StateChecks::check_special_faces(Ghosts& ghosts, const std::string& key) {
   check_axis(key);
-  std::array<std::vector<double>, 3> own;
-  for (int d = 0; d < 3; ++d) {
-    if (!block_.grid.active(d)) continue;
-    for_each(side_faces(block_, d, 1),
-             [&](const Index3& at) { own[d].push_back(state_.faces(d, at)); });
-  }
-  ghosts.share_faces();
-  for (int d = 0; d < 3; ++d) {
-    if (!block_.grid.active(d)) continue;
-    auto next = own[d].begin();
-    for_each(side_faces(block_, d, 1), [&](const Index3& at) {
-      const double here = *next++;
-      if (std::abs(here - state_.faces(d, at)) <= field_rounding * largest_field_) return;
-      note(key, "periodic", at, [&] {
-        return fmt::format(
-            "the face field along {} differs across the periodic edge: it is {:.12g} at {}, but "
-            "{:.12g} on the opposite side; make it periodic, or choose other boundaries",
-            block_.grid.axis_name(d), here, place(at, on_face(d)), state_.faces(d, at));
-      });
+  share_and_compare_faces(state_, ghosts, [&](int d, const Index3& at, double here) {
+    if (std::abs(here - state_.faces(d, at)) <= field_rounding * largest_field_) return;
+    note(key, "periodic", at, [&] {
+      return fmt::format(
+          "the face field along {} differs across the periodic edge: it is {:.12g} at {}, but "
+          "{:.12g} on the opposite side; make it periodic, or choose other boundaries",
+          block_.grid.axis_name(d), here, place(at, on_face(d)), state_.faces(d, at));
     });
-  }
+  });
 }
 
-void StateChecks::inspect_inflow(const Inflow& inflow, const std::string& key, int axis,
-                                 const Index3& at, bool with_field) {
-  const Stagger face = on_face(axis);
-  const Vec3 x = block_.position(at, face);
-  const double time = state_.time;
-  if (inflow.where && inflow.where(x, time) == 0) return;
-  const SchemeSettings& scheme = config_.problem.scheme;
-  const Gas& gas = state_.gas;
-  const double density = inflow.density(x, time);
-  const double pressure =
-      gas.isothermal() ? density * gas.sound_speed * gas.sound_speed : inflow.pressure(x, time);
-  inspect_positive(key, "density", density, scheme.density_floor, at, face);
-  if (!gas.isothermal())
-    inspect_positive(key, "pressure", pressure, scheme.pressure_floor, at, face);
-  const Vec3 field = evaluate(inflow.field, x, time);
-  bool finite = is_finite_vector(field) && is_finite_vector(evaluate(inflow.velocity, x, time));
-  for (const ScalarFunction& tracer : inflow.tracers)
-    finite = finite && std::isfinite(tracer(x, time));
+void StateChecks::inspect_inflow(const InflowFace& face, bool with_field) {
+  const char* axis = block_.grid.axis_name(face.axis);
+  const std::string key = fmt::format("boundaries.{}[{}].inflow", axis, face.side);
+  const Stagger stagger = on_face(face.axis);
+  const Index3& at = face.at;
+  const Primitive& w = face.gas;
+  inspect_positive(key, "density", w.density, config_.given_floors.density, at, stagger);
+  if (!state_.gas.isothermal())
+    inspect_positive(key, "pressure", w.pressure, config_.given_floors.pressure, at, stagger);
+  bool finite = is_finite_vector(w.field) && is_finite_vector(w.velocity);
+  for (const ScalarFunction& tracer : face.inflow.tracers)
+    finite = finite && std::isfinite(tracer(face.position, state_.time));
   if (!finite) {
-    note(key, "finite", at,
-         [&] { return "the velocity, the field or a tracer is not finite at " + place(at, face); });
+    note(key, "finite", at, [&] {
+      return "the velocity, the field or a tracer is not finite at " + place(at, stagger);
+    });
   }
-  const double inside = state_.faces(axis, at);
+  const double inside = state_.faces(face.axis, at);
   const double scale = std::max(
-      {largest_field_, std::sqrt(dot(field, field)), negligible_field * std::sqrt(pressure)});
-  if (with_field && std::abs(field[axis] - inside) > inflow_mismatch * scale) {
+      {largest_field_, std::sqrt(dot(w.field, w.field)), negligible_field * std::sqrt(w.pressure)});
+  if (with_field && std::abs(w.field[face.axis] - inside) > inflow_mismatch * scale) {
     note(key + ".magnetic_field", "normal", at, [&] {
       return fmt::format(
-          "the field along {} is {:.6g} at {}, but the initial field there is {:.6g}; a jump in "
+          "the field along {} is {:.6g} at {}, but the {} field there is {:.6g}; a jump in "
           "the normal field is divergence",
-          block_.grid.axis_name(axis), field[axis], place(at, face), inside);
+          axis, w.field[face.axis], place(at, stagger),
+          state_.step == 0 ? "initial" : "checkpoint's", inside);
     });
   }
 }
 
 void StateChecks::check_inflows(bool with_field) {
-  for (int d = 0; d < 3; ++d) {
-    for (int side = 0; side < 2; ++side) {
-      const std::optional<Inflow>& inflow = config_.problem.boundaries.sides[d][side].inflow;
-      if (!inflow || !block_.grid.active(d) || !block_.at_grid_edge(d, side)) continue;
-      const std::string key =
-          fmt::format("boundaries.{}[{}].inflow", block_.grid.axis_name(d), side);
-      for_each(side_faces(block_, d, side),
-               [&](const Index3& at) { inspect_inflow(*inflow, key, d, at, with_field); });
-    }
-  }
+  for_each_inflow_face(config_.problem.boundaries, state_,
+                       [&](const InflowFace& face) { inspect_inflow(face, with_field); });
 }
 
 void StateChecks::check_gravity() {
   const VectorFunction& gravity = config_.problem.boundaries.gravity;
   if (!gravity[0] && !gravity[1] && !gravity[2]) return;
   for_each(block_.interior(), [&](const Index3& at) {
-    if (is_finite_vector(evaluate(gravity, block_.position(at), state_.time))) return;
+    if (is_finite_vector(evaluate(gravity, posed_position(state_, at, at_centre), state_.time)))
+      return;
     note("physics.gravity", "finite", at,
          [&] { return "the acceleration is not finite at " + place(at, at_centre); });
   });

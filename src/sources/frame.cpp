@@ -55,7 +55,6 @@ class FollowingFrame final : public Source {
       if (due && memory[remembered::largest_mass] == 0) find_home(memory);
       return;
     }
-    for (int d = 0; d < 3; ++d) state_.frame.offset[d] += state_.frame.velocity[d] * dt;
     memory[remembered::usual_step] = std::max(dt, 0.9 * memory[remembered::usual_step]);
     if (due && memory[remembered::largest_mass] > 0) follow(memory);
   }

@@ -15,8 +15,8 @@ struct FrameSettings {
 /// The axes along which a frame can move: active, without a wall, and not r.
 std::array<bool, 3> free_axes(const Grid& grid, const BoundarySettings& boundaries);
 
-/// Must be the last of a problem's sources, so that the others find the frame's offset up to date
-/// after the sweeps. The factory throws InputError for an axis that is not free.
+/// Changes the frame's velocity. The solver moves its offset, so without this source it coasts.
+/// The factory throws InputError for an axis that is not free.
 SourceFactory frame_source(const FrameSettings& settings);
 
 }  // namespace solenoid

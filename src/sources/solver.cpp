@@ -6,6 +6,7 @@
 
 #include "scheme/ideal_step.hpp"
 #include "scheme/instruction_set.hpp"
+#include "sources/shared_faces.hpp"
 
 namespace solenoid {
 
@@ -19,8 +20,7 @@ Solver::Solver(const Communicator& communicator, Problem problem)
     const Block block = block_at(problem_.grid, topology_.ranks(), topology_.place(), simd_lanes());
     state_ = std::make_unique<State>(block, problem_.gas, problem_.tracer_count);
     ghosts_ = std::make_unique<Ghosts>(topology_, problem_.boundaries, *state_);
-    ideal_ = std::make_unique<IdealStep>(*state_, *ghosts_, topology_.ranks(), problem_.scheme,
-                                         ledger_, timers_);
+    make_ideal_step();
   });
   const SourceContext context{*state_, *ghosts_, topology_.communicator(), ledger_,
                               problem_.scheme};
@@ -30,6 +30,27 @@ Solver::Solver(const Communicator& communicator, Problem problem)
 }
 
 Solver::~Solver() = default;
+
+void Solver::make_ideal_step() {
+  ideal_.reset();  // Its memory is free before more is taken.
+  ideal_ = std::make_unique<IdealStep>(*state_, *ghosts_, topology_.ranks(), problem_.scheme,
+                                       ledger_, timers_);
+}
+
+void Solver::set_floors(double density, double pressure) {
+  problem_.scheme.density_floor = density;
+  problem_.scheme.pressure_floor = pressure;
+  communicator().agree([&] { make_ideal_step(); });
+}
+
+Vec3 Solver::seam_jumps() const {
+  Vec3 jumps{};
+  share_and_compare_faces(*state_, *ghosts_, [&](int axis, const Index3& at, double own) {
+    jumps[axis] = std::max(jumps[axis], std::abs(own - state_->faces(axis, at)));
+    state_->faces(axis, at) = own;
+  });
+  return jumps;
+}
 
 std::size_t Solver::bytes(const Block& block, int tracer_count) {
   return Array::bytes(block, var::count + 3 + tracer_count) + IdealStep::bytes(block);
@@ -56,6 +77,7 @@ double Solver::step(double dt, double time_after) {
   const bool ends_step = !changes_cells(Source::Half::second, state_->step);
   const bool starts_next = !changes_cells(Source::Half::first, state_->step + 1);
   double rate = ideal_->advance(dt, {ends_step, ends_step && starts_next});
+  for (int d = 0; d < 3; ++d) state_->frame.offset[d] += state_->frame.velocity[d] * dt;
   timers_.time(Phase::sources, [&] {
     for (auto source = sources_.rbegin(); source != sources_.rend(); ++source) {
       (*source)->apply(Source::Half::second, time, dt);

@@ -46,19 +46,28 @@ class Solver {
   Ledger& ledger() { return ledger_; }
   const Ledger& ledger() const { return ledger_; }
 
+  /// Replaces the problem's floors, which may depend on the state. Call before `begin`. Collective.
+  void set_floors(double density, double pressure);
+
+  /// By axis, the most by which one of the block's upper faces differs from its other copy, which
+  /// may lie across a periodic seam. Leaves the state as it was. Collective.
+  Vec3 seam_jumps() const;
+
   /// Call after setting the state. Returns what `step` would have. Changes no part of the solution.
   /// Collective.
   double begin();
 
-  /// Advances the state by dt, and its time and step count. Collective, with no global reduction
-  /// of its own. Returns this block's largest signal speed over cell width, or infinity if a cell
-  /// is not finite: the next dt is the Courant number over the largest of these on any rank.
+  /// Advances the state by dt, with its time, step count and frame. Collective, with no global
+  /// reduction of its own. Returns this block's largest signal speed over cell width, or infinity
+  /// if a cell is not finite: the next dt is the Courant number over the largest of these on any
+  /// rank.
   double step(double dt) { return step(dt, state_->time + dt); }
 
   /// The same for a step that must end on an exact time, which the sum might miss by rounding.
   double step(double dt, double time_after);
 
  private:
+  void make_ideal_step();
   bool changes_cells(Source::Half half, Index step) const;
   double with_source_rates(double rate);
 

@@ -139,6 +139,7 @@ TEST_F(Files, CheckpointRestoresEveryBit) {
   for (const Index3& cells : {Index3{11, 1, 1}, Index3{1, 5, 1}, Index3{9, 4, 3}}) {
     Config config = small_config(cells);
     config.resolved.append(100000, '#');  // Too large for an object's header.
+    config.table_digests = {{"physics.cooling.table", "12ab"}};
     Solver before(world, config.problem);
     randomise(before);
     const Bookmarks bookmarks{{"next_slice_\xc3\xa9", "12"}, {"empty", ""}};
@@ -153,6 +154,7 @@ TEST_F(Files, CheckpointRestoresEveryBit) {
     const CheckpointHeader header = read_checkpoint_header(world, file);
     EXPECT_EQ(header.bookmarks, bookmarks);
     EXPECT_EQ(header.config, config.resolved);
+    EXPECT_EQ(header.table_digests, config.table_digests);
     EXPECT_EQ(header.build, build_identity());
     EXPECT_EQ(header.step, 7);
   }

@@ -100,6 +100,15 @@ TEST(ConfigChanges, TracersMayChangeTheirFormulaButNotComeOrGo) {
   EXPECT_THROW(refuse_impossible_changes({{"tracers.a", "1", ""}}, "file"), InputError);
 }
 
+TEST(ConfigChanges, ATableIsEditedOnlyIfTheCheckpointKnewOtherNumbers) {
+  Config config;
+  config.table_digests = {{"same", "1"}, {"edited", "2"}, {"new", "3"}};
+  CheckpointHeader header;
+  header.step = 5;
+  header.table_digests = {{"same", "1"}, {"edited", "0"}, {"gone", "4"}};
+  EXPECT_EQ(describe_edited_tables(header, config), "At step 5: the numbers in edited changed\n");
+}
+
 TEST(Arguments, OverridesStayWholeAmongFlags) {
   const std::array line{"solenoid", "run", "a.yaml", "grid.cells=[8,8]", "--resume", "name=a b"};
   const Arguments arguments = parse_arguments(line.size(), line.data(), "solenoid");

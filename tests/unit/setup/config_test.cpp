@@ -90,7 +90,8 @@ TEST_F(ConfigTest, HasDefaults) {
   EXPECT_EQ(config.name, "test");
   EXPECT_EQ(config.output.directory, "out/test");
   EXPECT_EQ(config.problem.gas.gamma, 5.0 / 3);
-  EXPECT_EQ(config.problem.scheme.density_floor, SchemeSettings{}.density_floor);
+  EXPECT_EQ(config.given_floors.density, 0);
+  EXPECT_EQ(config.time.start, 0);
   EXPECT_EQ(config.time.cfl, 0.8);
   EXPECT_EQ(config.output.history.every_steps, 10);
   EXPECT_EQ(config.output.checkpoints.every_wall, 1800);

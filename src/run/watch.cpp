@@ -1,0 +1,56 @@
+#include "run/watch.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "run/console.hpp"
+#include "run/open_sides.hpp"
+
+namespace solenoid {
+namespace {
+
+constexpr double most_share_from_floors = 1e-6;
+constexpr double most_share_from_open_sides = 0.5;
+
+double column_value(const HistoryRow& row, const std::string& name) {
+  return std::ranges::find(row, name, &HistoryValue::name)->value;
+}
+
+// These return whether they have warned.
+
+bool warn_of_floors(const Solver& solver, const HistoryRow& row) {
+  const double mass = column_value(row, "floor_mass") / column_value(row, "mass");
+  const double energy = column_value(row, "floor_energy") / column_value(row, "total_energy");
+  if (!(mass > most_share_from_floors || energy > most_share_from_floors)) return false;
+  const SchemeSettings& scheme = solver.problem().scheme;
+  warn(
+      solver.communicator(),
+      fmt::format("by t = {:.6g} the floors have added {:.2g} of the mass and {:.2g} of the energy "
+                  "(scheme.density_floor is {:.3g}, scheme.pressure_floor {:.3g}); see floor_mass "
+                  "and floor_energy in the history",
+                  solver.state().time, mass, energy, scheme.density_floor, scheme.pressure_floor));
+  return true;
+}
+
+bool warn_of_open_sides(const Solver& solver, const HistoryRow& row) {
+  const double mass = column_value(row, "mass");
+  const OpenSideGain gain = gain_through_open_sides(solver, mass);
+  if (!(gain.mass > most_share_from_open_sides * mass)) return false;
+  warn(
+      solver.communicator(),
+      fmt::format("by t = {:.6g} about {:.0f}% of the mass has come in through outflow sides, most "
+                  "of it at the {}. If that is not meant, make that side a diode, which lets gas "
+                  "out but not in",
+                  solver.state().time, 100 * gain.mass / mass, gain.side));
+  return true;
+}
+
+}  // namespace
+
+void Watch::look(const Solver& solver, const HistoryRow& row) {
+  if (!warned_of_floors_) warned_of_floors_ = warn_of_floors(solver, row);
+  if (!warned_of_open_sides_) warned_of_open_sides_ = warn_of_open_sides(solver, row);
+}
+
+}  // namespace solenoid

@@ -1,0 +1,19 @@
+// Warns of a run that goes on without failing, but is unlikely to be what was meant.
+#pragma once
+
+#include "io/history.hpp"
+
+namespace solenoid {
+
+/// Gives each warning once in a job.
+class Watch {
+ public:
+  /// Looks at a state, and at its row of the history. Collective.
+  void look(const Solver& solver, const HistoryRow& row);
+
+ private:
+  bool warned_of_floors_ = false;
+  bool warned_of_open_sides_ = false;
+};
+
+}  // namespace solenoid
