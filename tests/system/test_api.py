@@ -78,6 +78,12 @@ def test_a_source_is_second_order_and_its_budgets_close(run_case):
     assert (errors[0] / errors[1] > 3.7).all(), errors
 
 
+def test_mass_from_a_source_is_not_blamed_on_outflow_sides(run_case):
+    output = run_case("decay", {**UNIFORM, "constants": {"longest": 1 / 16}}, "boundaries=outflow",
+                      "time.end=2")
+    assert output.history["mass"][-1] > 7 and "diode" not in output.process.stderr
+
+
 def test_a_source_acts_in_the_frame_in_which_the_problem_is_posed(run_case):
     config = {**UNIFORM, "constants": {"longest": 1 / 16}, "tracers": {"dye": 1}}
     fixed = run_case("decay", config).snapshot()

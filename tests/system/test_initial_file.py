@@ -2,6 +2,7 @@
 import h5py
 import numpy as np
 import pytest
+from conftest import solenoid
 from test_output import RINGS, box
 
 
@@ -92,3 +93,63 @@ def test_refinement_is_of_second_order(run):
             "density", "pressure", "velocity_x", "magnetic_field_x", "magnetic_field_y",
             "magnetic_field_z", "tracer_dye")])
     assert np.log2(np.divide(*errors)).min() > 1.8
+
+
+def start_from(run, tmp_path, arrays, formulas, cells=(8, 6), **options):
+    config = from_file(box(list(cells)), write_arrays(tmp_path / "a.h5", arrays))
+    return run({**config, "initial": {**config["initial"], **formulas}}, **options)
+
+
+X = (np.arange(8) + 0.5) / 8
+
+
+@pytest.mark.parametrize("formulas, replaced", [
+    ({"density": "1 + x"}, {"density": 1 + X}),
+    ({"pressure": 7, "velocity": {"x": "x"}}, {"pressure": 7, "velocity_x": X}),
+    ({"velocity": [0, 0, 1]}, {"velocity_y": 0, "velocity_z": 1}),
+    ({"magnetic_field": {"z": "x"}}, {"magnetic_field_z": X}),
+    ({"magnetic_field": [1, 0, 0]},
+     {"magnetic_field_x": 1, "magnetic_field_y": 0, "magnetic_field_z": 0}),
+    ({"vector_potential": {"z": "2*y - x"}}, {"magnetic_field_x": 2, "magnetic_field_y": 1}),
+])
+def test_formulas_replace_what_they_name_and_no_more(run, tmp_path, formulas, replaced):
+    plain = start_from(run, tmp_path, users_arrays(), {}).snapshot(0)
+    output = start_from(run, tmp_path, users_arrays(), formulas, ranks=2)
+    data = output.snapshot(0)
+    for name in ["density", "pressure", "tracer_dye",
+                 *(f"{vector}_{axis}" for vector in ("velocity", "magnetic_field")
+                   for axis in "xyz")]:
+        assert np.abs(data[name] - replaced.get(name, plain[name])).max() < 1e-14, name
+    run(output.directory / "config.yaml").assert_same_bits(output)
+
+
+def test_a_file_may_leave_out_what_formulas_give(run, tmp_path):
+    faces = {name: values for name, values in users_arrays().items() if name.startswith("faces")}
+    data = start_from(run, tmp_path, faces, {"density": 3, "pressure": 2}, (16, 6)).snapshot(0)
+    assert (data["density"] == 3).all() and not data["velocity_y"].any()
+    np.testing.assert_allclose(data["faces/magnetic_field_x"][0, :, ::2],
+                               faces["faces/magnetic_field_x"], rtol=1e-14)
+
+
+@pytest.mark.parametrize("formulas, words", [
+    ({"magnetic_field": {"x": 1}}, ["initial.magnetic_field", "divergence"]),
+    ({"vector_potential": {"z": "x*y"}}, ["initial.vector_potential", "periodic"]),
+    ({"density": "x - 0.5"}, ["initial.density", "positive"]),
+])
+def test_a_formula_that_spoils_the_file_is_named(run, tmp_path, formulas, words):
+    error = start_from(run, tmp_path, users_arrays(), formulas, status=2).process.stderr
+    assert all(word in error[error.index("error"):] for word in words)
+
+
+def test_a_file_that_is_not_hdf5_is_called_so(run, tmp_path):
+    text = tmp_path / "table.h5"
+    text.write_text("density pressure\n1 1\n")
+    finished = run(box([8]))
+    checkpoint, = (finished.directory / "checkpoints").iterdir()
+    checkpoint.write_text("")
+    for done in (run(from_file(box([8]), text), status=2, ranks=2).process,
+                 run(box([8]), "--restart", text, status=1, ranks=2).process,
+                 run(box([8]), "--resume", directory=finished.directory, status=1).process,
+                 solenoid("info", text, status=1),
+                 solenoid("diff", finished.snapshots[0], text, status=1)):
+        assert "is not an HDF5 file" in done.stdout + done.stderr
