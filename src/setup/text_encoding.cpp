@@ -1,9 +1,11 @@
 // Text as it was saved or typed, turned into plain UTF-8.
 #include <fmt/core.h>
+#include <iconv.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdint>
 #include <cstdio>
 #include <cstring>
 #include <memory>
@@ -35,73 +37,50 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t most_bytes
   return bytes;
 }
 
-void append_utf8(std::string& text, char32_t code) {
-  const int tail = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  constexpr std::array<char32_t, 4> lead{0, 0xc0, 0xe0, 0xf0};
-  text += static_cast<char>(lead[tail] | code >> 6 * tail);
-  for (int i = tail - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
+/// Converts what is valid and fits, and takes it off `bytes`. Returns the bytes written.
+std::size_t convert_text(const char* from, const char* to, std::string_view& bytes, void* result,
+                         std::size_t room) {
+  iconv_t converter = iconv_open(to, from);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw InputError(fmt::format("this system's iconv cannot convert {} to {}", from, to));
+  }
+  char* in = const_cast<char*>(bytes.data());
+  char* out = static_cast<char*>(result);
+  std::size_t unread = bytes.size();
+  iconv(converter, &in, &unread, &out, &room);
+  iconv_close(converter);
+  bytes = {in, unread};
+  return out - static_cast<char*>(result);
 }
 
-struct Encoding {
-  std::size_t width = 1;
-  bool big_endian = false;
-};
-
 /// From the byte-order mark, or else from the zero bytes of a first character in ASCII.
-Encoding detect_encoding(std::string_view bytes) {
+std::string detect_encoding(std::string_view bytes) {
   const auto zero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == '\0'; };
-  if (zero(0) && zero(1)) return {4, true};
-  if (zero(2) && zero(3)) return {4, false};
-  if (bytes.starts_with("\xfe\xff") || zero(0)) return {2, true};
-  if (bytes.starts_with("\xff\xfe") || zero(1)) return {2, false};
-  return {};
+  if (zero(0) && zero(1)) return "UTF-32BE";
+  if (zero(2) && zero(3)) return "UTF-32LE";
+  if (bytes.starts_with("\xfe\xff") || zero(0)) return "UTF-16BE";
+  if (bytes.starts_with("\xff\xfe") || zero(1)) return "UTF-16LE";
+  return "UTF-8";
 }
 
 std::string to_utf8(std::string_view bytes, const std::string& source) {
-  const Encoding encoding = detect_encoding(bytes);
-  const std::size_t width = encoding.width;
-  if (width == 1) return std::string(bytes);
-  const auto broken = [&] {
-    return InputError(fmt::format("{}: this is not text, or is damaged UTF-{}; save it as UTF-8",
-                                  source, 8 * width));
-  };
-  const auto unit = [&](std::size_t at) {
-    if (at + width > bytes.size()) throw broken();
-    char32_t code = 0;
-    for (std::size_t i = 0; i < width; ++i) {
-      const char byte = bytes[at + (encoding.big_endian ? i : width - 1 - i)];
-      code = code << 8 | static_cast<unsigned char>(byte);
-    }
-    return code;
-  };
-  std::string text;
-  for (std::size_t at = 0; at < bytes.size(); at += width) {
-    char32_t code = unit(at);
-    if (width == 2 && code >> 10 == 0x36) {  // The first of a surrogate pair.
-      at += width;
-      if (unit(at) >> 10 != 0x37) throw broken();
-      code = 0x10000 + ((code & 0x3ff) << 10 | (unit(at) & 0x3ff));
-    }
-    if (code > 0x10ffff) throw broken();
-    append_utf8(text, code);
-  }
-  return text;
+  const std::string encoding = detect_encoding(bytes);
+  if (encoding == "UTF-8") return std::string(bytes);
+  std::string text(2 * bytes.size(), '\0');
+  text.resize(convert_text(encoding.c_str(), "UTF-8", bytes, text.data(), text.size()));
+  if (bytes.empty()) return text;
+  throw InputError(fmt::format("{}: this is not text, or is damaged {}; save it as UTF-8", source,
+                               encoding.substr(0, 6)));
 }
 
 /// The bytes of the UTF-8 character with which the text starts, or 0 if there is none.
 std::size_t character_length(std::string_view text) {
-  const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
-  if (byte(0) < 0x80) return 1;
-  const std::size_t length = byte(0) < 0xe0 ? 2 : byte(0) < 0xf0 ? 3 : 4;
-  if (byte(0) < 0xc2 || byte(0) > 0xf4 || text.size() < length) return 0;
-  char32_t code = byte(0) & 0x7f >> length;
-  for (std::size_t i = 1; i < length; ++i) {
-    if (byte(i) >> 6 != 2) return 0;
-    code = code << 6 | (byte(i) & 0x3f);
-  }
-  constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
-  const bool no_character = code >> 11 == 0x1b || (code & 0xfffe) == 0xfffe || code > 0x10ffff;
-  return code < least[length] || no_character ? 0 : length;
+  if (static_cast<unsigned char>(text[0]) < 0x80) return 1;
+  std::string_view rest = text.substr(0, 4);
+  wchar_t code = 0;
+  convert_text("UTF-8", "WCHAR_T", rest, &code, sizeof code);
+  const bool no_character = (code & 0xfffe) == 0xfffe || code > 0x10ffff;  // iconv lets these pass.
+  return no_character ? 0 : rest.data() - text.data();
 }
 
 }  // namespace
