@@ -33,6 +33,9 @@ using Term = FormulaTerm;
 constexpr unsigned time_input = 1U << 3;
 constexpr unsigned state_input = 1U << 4;
 
+constexpr const char* only_constants =
+    "this must be a constant: a number, or a formula of constants";
+
 /// The terms that must be worked out for one, in order, with that one last.
 std::vector<Term*> evaluation_plan(Term& result) {
   std::map<std::size_t, Term*> needed;
@@ -177,30 +180,41 @@ class Scope::Machine {
     entry.used = true;
     if (entry.refused) throw FollowsFromMistake{};
     if (entry.term == nullptr) {
-      throw InputError(in_quotes(name) +
-                       " is used before it is defined; constants come first, "
-                       "then definitions, each in their order");
+      throw InputError(in_quotes(name) + " is used before it is defined; " +
+                       (depends == Depends::nothing
+                            ? "this must be a constant, and may use only the constants above it"
+                            : "constants come first, then definitions, each in their order"));
     }
     if (depends == Depends::nothing && entry.term->inputs != 0) {
-      throw InputError(in_quotes(name) +
-                       " varies with position or time, but this must be a constant");
+      throw InputError(in_quotes(name) + " varies with position or time, but " + only_constants);
     }
     return *entry.term;
   }
 
   std::string explain_unknown(const std::string& name, Depends depends) const {
+    const bool constant = depends == Depends::nothing;
+    const bool of_gas = state_names_.contains(name) || name == "temperature";
+    if (constant && of_gas) return in_quotes(name) + " varies with the gas, but " + only_constants;
     std::vector<std::string> known;
     if (names.size() < 1000) {
-      for (const auto& entry : names) known.push_back(entry.first);
+      for (const auto& [other, entry] : names) {
+        if (!constant || entry.term == nullptr || entry.term->inputs == 0) known.push_back(other);
+      }
     }
     if (depends == Depends::state) {
       for (const auto& entry : state_names_) known.push_back(entry.first);
     }
     std::string hint = suggestion(name, known);
-    if (name == "e") hint = "; write exp(1), or 1e-3 without spaces";
-    if (name == "r") hint = "; on a Cartesian grid, define it under definitions";
-    if (name == "x" || name == "y" || name == "phi") {
-      if (!names.contains("x")) hint = "; the coordinates of a cylindrical grid are r and z";
+    if (name == "e") {
+      hint = "; write exp(1), or 1e-3 without spaces";
+    } else if (constant) {
+      hint = fmt::format("; {}{}", only_constants, hint);
+    } else if (of_gas && depends != Depends::state) {
+      hint = "; this may vary with position and time, but not with the gas";
+    } else if (name == "r") {
+      hint = "; on a Cartesian grid, define it under definitions";
+    } else if ((name == "x" || name == "y" || name == "phi") && !names.contains("x")) {
+      hint = "; the coordinates of a cylindrical grid are r and z";
     }
     return "unknown name " + in_quotes(name) + hint;
   }

@@ -92,6 +92,23 @@ TEST(Formula, NamesWhatIsWrong) {
   }
 }
 
+TEST(Formula, SaysWhereOnlyAConstantMayStand) {
+  Scope scope({}, {"dye"});
+  scope.define("height", "2*y", Depends::position_and_time);
+  scope.announce("later");
+  for (const char* formula : {"0.1*x", "t", "height", "later", "sqrt(r)", "0.1*density", "T^2",
+                              "temperature^2.5", "tracer_dye"}) {
+    try {
+      scope.number(formula);
+      ADD_FAILURE() << formula << " was taken";
+    } catch (const InputError& error) {
+      const std::string message = error.what();
+      EXPECT_NE(message.find("must be a constant"), std::string::npos) << message;
+      EXPECT_EQ(message.find("did you mean"), std::string::npos) << message;
+    }
+  }
+}
+
 TEST(Formula, KnowsWhetherItVariesInTime) {
   Scope scope({}, {});
   scope.define("phase", "x - t", Depends::position_and_time);
@@ -153,6 +170,23 @@ TEST(Text, NumbersReadBackWithTheSameBits) {
     ASSERT_EQ(parse_number(number_text(value)), value);
   }
   EXPECT_EQ(number_text(1e-12), "1.0e-12");
+}
+
+TEST(Text, DecodesUnicodeAndRefusesWhatIsDamaged) {
+  using namespace std::string_view_literals;
+  for (const std::string_view bytes :
+       {"\xff\xfez\0\xe9\0\x3d\xd8\0\xde"sv, "\0z\0\xe9\xd8\x3d\xde\0"sv,
+        "z\0\0\0\xe9\0\0\0\0\xf6\1\0"sv, "\0\0\xfe\xff\0\0\0z\0\0\0\xe9\0\1\xf6\0"sv}) {
+    EXPECT_EQ(decode_text(bytes, "t"), "z\u00e9\U0001f600");
+    EXPECT_THROW(decode_text(bytes.substr(0, bytes.size() - 1), "t"), InputError);
+  }
+  EXPECT_THROW(decode_text("z\0\x3d\xd8z\0"sv, "t"), InputError);
+  EXPECT_TRUE(is_utf8("z\u00e9\u20ac\U0001f600"));
+  for (const char* text :
+       {"\xe9", "\xc0\x80", "\xed\xa0\x80", "\xef\xbf\xbf", "\xf4\x90\x80\x80"}) {
+    EXPECT_FALSE(is_utf8(text)) << in_quotes(text);
+  }
+  EXPECT_EQ(in_quotes("\u00e9\xe9\n"), "'\u00e9\\xe9\\x0a'");
 }
 
 TEST(Text, ReadsWallTimes) {
