@@ -106,13 +106,15 @@ Key cooling_keys() {
                   "two."),
       of_type(Type::flag)
           .called("log",
-                  "Whether the table holds logarithms to base 10. If left out, it does where its "
+                  "Whether both columns hold logarithms to base 10. If left out, they do if all "
                   "rates are negative."),
       number(not_negative)
           .called("coefficient", "Multiplies Lambda, from a table too.")
           .defaults_to("1"),
       number(not_negative).called("heating", "Per unit of mass and time.").defaults_to("0"),
-      number(positive).called("temperature_floor", "Gas does not cool below this.").needed(),
+      number(positive)
+          .called("temperature_floor", "Cooling stops here. Colder gas is not lifted to it.")
+          .needed(),
       number(positive)
           .called("temperature_unit", "T is this times pressure/density.")
           .defaults_to("1"),

@@ -1,12 +1,46 @@
 // The cooling curve.
+#include <fmt/core.h>
+
 #include "physics/errors.hpp"
+#include "setup/cooling_table.hpp"
 #include "setup/readers.hpp"
 #include "setup/text.hpp"
 #include "sources/cooling.hpp"
 
 namespace solenoid {
+namespace {
 
 constexpr std::size_t largest_cooling_table = 16 << 20;
+
+/// Empty if the table is refused.
+std::vector<CoolingPoint> read_cooling_table(const Communicator& communicator, const Node& section,
+                                             const Reading& reading, Config& config) {
+  const Node& file = section["table"];
+  const Node& columns = section["columns"];
+  if (!columns.sound() || !section["log"].sound()) return {};
+  CoolingTableForm form;
+  if (section["log"]) form.log = section["log"].text == "true";
+  if (columns) {
+    const ColumnPair pair{static_cast<std::size_t>(columns.children[0].number) - 1,
+                          static_cast<std::size_t>(columns.children[1].number) - 1};
+    if (pair[0] == pair[1]) {
+      reading.refuse(columns, "the temperature and the rate need different columns");
+      return {};
+    }
+    form.columns = pair;
+  }
+  try {
+    const CoolingTable table = parse_cooling_table(
+        read_shared_text(communicator, file.text, largest_cooling_table), file.text, form);
+    config.table_digests[file.path] = table.digest;
+    return table.points;
+  } catch (const InputError& error) {
+    reading.refuse(file, error.what());
+    return {};
+  }
+}
+
+}  // namespace
 
 void read_cooling(const Communicator& communicator, const Node& section, const Reading& reading,
                   Config& config) {
@@ -18,13 +52,19 @@ void read_cooling(const Communicator& communicator, const Node& section, const R
   settings.heating = section["heating"].number;
   settings.temperature_floor = section["temperature_floor"].number;
   settings.temperature_unit = section["temperature_unit"].number;
-  if (const Node& table = section["table"]; table.is_scalar()) {
-    try {
-      settings.table = parse_cooling_table(
-          read_shared_text(communicator, table.text, largest_cooling_table), table.text);
-    } catch (const InputError& error) {
-      reading.refuse(table, error.what());
+  for (const char* key : {"columns", "log"}) {
+    if (section[key] && !section["table"]) {
+      reading.refuse(section[key], "describes a table, but there is no physics.cooling.table");
     }
+  }
+  if (section["table"].is_scalar()) {
+    settings.table = read_cooling_table(communicator, section, reading, config);
+  }
+  if (!settings.table.empty() && settings.table.back().temperature < settings.temperature_floor) {
+    config.warnings.push_back(fmt::format(
+        "physics.cooling.table ends at the temperature {}, below temperature_floor; check its "
+        "units, physics.cooling.columns and physics.cooling.log",
+        settings.table.back().temperature));
   }
   config.problem.sources.push_back(cooling_source(settings));
 }

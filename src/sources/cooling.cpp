@@ -29,11 +29,11 @@ class Cooling final : public Source {
     });
   }
 
-  /// Cooling sets no limit. But the sweeps see the gas after half a step of heating, or lifted to
-  /// the floor, and their Courant number must hold for that gas. This is the plain signal rate
-  /// wherever gas is in equilibrium, however stiff, or cools.
+  /// Cooling sets no limit. But the sweeps see the gas after half a step of heating, and their
+  /// Courant number must hold for that gas. This is the plain signal rate wherever gas is in
+  /// equilibrium, however stiff, or cools.
   double rate() override {
-    if (settings_.heating == 0 && state_.step > 0) return 0;
+    if (settings_.heating == 0) return 0;
     const Grid& grid = state_.block.grid;
     const double gamma = state_.gas.gamma;
     double width = HUGE_VAL;
@@ -46,7 +46,6 @@ class Cooling final : public Source {
     for_each(state_.block.interior(), [&](const Index3& at) {
       Primitive w = state_.primitive(at);
       const double unit_pressure = w.density / settings_.temperature_unit;
-      w.pressure = std::max(w.pressure, settings_.temperature_floor * unit_pressure);
       const double now = signal_rate(w, state_.gas, grid);
       largest = std::max(largest, now);
       const double half_step = 0.5 / now;

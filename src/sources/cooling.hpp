@@ -1,4 +1,4 @@
-// Optically thin cooling, with heating and a temperature floor.
+// Optically thin cooling, with heating, and a temperature at which cooling stops.
 #pragma once
 
 #include "sources/cooling_curve.hpp"

@@ -1,56 +1,10 @@
 #include "sources/cooling_curve.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
-#include <optional>
-
-#include "physics/errors.hpp"
 
 namespace solenoid {
 namespace {
-
-/// The words of a line, without its comment. Blanks, tabs and commas part them.
-std::vector<std::string_view> table_words(std::string_view line) {
-  constexpr std::string_view gaps = " \t\r,";
-  line = line.substr(0, line.find('#'));
-  std::vector<std::string_view> words;
-  for (std::size_t from = line.find_first_not_of(gaps); from < line.size();) {
-    const std::size_t to = line.find_first_of(gaps, from);
-    words.push_back(line.substr(from, to - from));
-    from = line.find_first_not_of(gaps, to);
-  }
-  return words;
-}
-
-/// Reads a finite number in any locale, and Fortran's 1.d-3 too.
-std::optional<double> table_number(std::string_view word) {
-  std::string text(word.substr(word.starts_with('+') ? 1 : 0));
-  std::ranges::replace(text, 'd', 'e');
-  std::ranges::replace(text, 'D', 'e');
-  double value = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc{} || stop != end || !std::isfinite(value)) return std::nullopt;
-  return value;
-}
-
-CoolingPoint table_point(const std::vector<std::string_view>& words, const std::string& place) {
-  if (words.size() != 2) {
-    throw InputError(place + "expected 2 columns, temperature and rate, but found " +
-                     std::to_string(words.size()));
-  }
-  const auto positive = [&](const std::string& column, std::string_view word) {
-    const std::string subject = place + "the " + column + " '" + std::string(word.substr(0, 40));
-    const std::optional<double> value = table_number(word);
-    if (!value) throw InputError(subject + "' is not a finite number");
-    if (*value <= 0) {
-      throw InputError(subject + "' must be positive (give values, not their logarithms)");
-    }
-    return *value;
-  };
-  return {positive("temperature", words[0]), positive("rate", words[1])};
-}
 
 /// (e^z - 1) / z.
 double phi_1(double z) { return z == 0 ? 1 : std::expm1(z) / z; }
@@ -75,53 +29,60 @@ double time_to_cool(double exponent, double log_factor) {
 
 }  // namespace
 
-std::vector<CoolingPoint> parse_cooling_table(std::string_view text, const std::string& name) {
-  if (text.find('\0') != std::string_view::npos) {
-    throw InputError(name +
-                     ":1: a cooling table must be plain text in UTF-8, not UTF-16 or binary");
-  }
-  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
-  std::vector<CoolingPoint> table;
-  std::string place = name + ":1: ";
-  for (std::size_t line = 1; !text.empty(); ++line) {
-    const std::size_t length = std::min(text.find('\n'), text.size() - 1) + 1;
-    const auto words = table_words(text.substr(0, text.find('\n')));
-    text.remove_prefix(length);
-    if (words.empty()) continue;
-    place = name + ":" + std::to_string(line) + ": ";
-    const CoolingPoint point = table_point(words, place);
-    if (!table.empty() && point.temperature <= table.back().temperature) {
-      throw InputError(place + "temperatures must rise from line to line");
-    }
-    table.push_back(point);
-  }
-  if (table.size() < 2) throw InputError(place + "a cooling table needs at least 2 rows");
-  return table;
+double CoolingCurve::Segment::rate(double temperature) const {
+  if (slope != 0) return slope * (temperature - through.temperature);
+  return through.rate * std::pow(temperature / through.temperature, exponent);
 }
 
-double CoolingCurve::Segment::rate(double temperature) const {
-  return through.rate * std::pow(temperature / through.temperature, exponent);
+double CoolingCurve::Segment::cooled(double temperature, double density, double time) const {
+  const double loss = density * rate(temperature);
+  if (loss == 0) return temperature;
+  if (slope == 0) return temperature * std::exp(log_cooled(exponent, time * (loss / temperature)));
+  const double zero = through.temperature;
+  return zero + (temperature - zero) * std::exp(-density * slope * time);
+}
+
+double CoolingCurve::Segment::time_to_begin(double temperature, double density) const {
+  if (slope != 0) return std::log(rate(temperature) / rate(begin)) / (density * slope);
+  return time_to_cool(exponent, std::log(begin / temperature)) /
+         (density * rate(temperature) / temperature);
 }
 
 CoolingCurve::CoolingCurve(const CoolingSettings& settings, double gamma)
     : floor_(settings.temperature_floor),
       warming_((gamma - 1) * settings.temperature_unit * settings.heating) {
   const double scale = (gamma - 1) * settings.temperature_unit * settings.coefficient;
-  if (settings.table.empty()) segments_.push_back({floor_, settings.exponent, {1, scale}});
+  const auto add = [&](double begin, double exponent, const CoolingPoint& through, double slope) {
+    if (begin <= floor_) segments_.clear();
+    segments_.push_back({std::max(begin, floor_),
+                         exponent,
+                         {through.temperature, scale * through.rate},
+                         scale * slope});
+  };
+  if (settings.table.empty()) add(0, settings.exponent, {1, 1}, 0);
   for (std::size_t n = 0; n + 1 < settings.table.size(); ++n) {
     const CoolingPoint& low = settings.table[n];
     const CoolingPoint& high = settings.table[n + 1];
-    if (low.temperature <= floor_) segments_.clear();
-    segments_.push_back(
-        {segments_.empty() ? floor_ : low.temperature,
-         std::log(high.rate / low.rate) / std::log(high.temperature / low.temperature),
-         {low.temperature, scale * low.rate}});
+    if (const double ratio = high.rate / low.rate; std::isnormal(ratio)) {
+      const double exponent = std::log(ratio) / std::log(high.temperature / low.temperature);
+      add(n == 0 ? 0 : low.temperature, exponent, low, 0);
+      continue;
+    }
+    if (n == 0) add(0, 0, low, 0);
+    add(low.temperature, 0, {low.rate < high.rate ? low.temperature : high.temperature, 0},
+        (high.rate - low.rate) / (high.temperature - low.temperature));
+    if (n + 2 == settings.table.size()) add(high.temperature, 0, high, 0);
   }
 }
 
 double CoolingCurve::evolve(double temperature, double density, double time) const {
   if (!std::isfinite(temperature * density * time)) return temperature;
-  temperature = std::max(temperature, floor_);
+  if (temperature < floor_) {
+    const double warmed = temperature + warming_ * time;
+    if (warmed <= floor_) return warmed;
+    time = (warmed - floor_) / warming_;
+    temperature = floor_;
+  }
   return warming_ > 0 ? cool_and_heat(temperature, density, time)
                       : cool(temperature, density, time);
 }
@@ -137,11 +98,9 @@ std::size_t CoolingCurve::segment_of(double temperature) const {
 double CoolingCurve::cool(double temperature, double density, double time) const {
   for (std::size_t n = segment_of(temperature); temperature > floor_; --n) {
     const Segment& segment = segments_[n];
-    const double per_time = density * segment.rate(temperature) / temperature;
-    const double cooled = temperature * std::exp(log_cooled(segment.exponent, time * per_time));
+    const double cooled = segment.cooled(temperature, density, time);
     if (cooled >= segment.begin) return cooled;
-    time -= time_to_cool(segment.exponent, std::log(segment.begin / temperature)) / per_time;
-    time = std::max(time, 0.0);
+    time = std::max(time - segment.time_to_begin(temperature, density), 0.0);
     temperature = segment.begin;
   }
   return floor_;
@@ -157,7 +116,7 @@ double CoolingCurve::cool_and_heat(double temperature, double density, double ti
     const Segment& segment = segments_[segment_of(temperature)];
     const double loss = density * segment.rate(temperature);
     const double net = warming_ - loss;
-    const double slope = -segment.exponent * loss / temperature;
+    const double slope = -segment.exponent * loss / temperature - density * segment.slope;
     if (!std::isfinite(slope)) return floor_;
     if (net == 0 || (net < 0 && temperature == floor_)) break;
 

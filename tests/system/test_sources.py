@@ -108,6 +108,38 @@ def test_a_table_in_its_own_units_is_integrated_exactly(run, tmp_path):
     assert history["min_pressure"][1:] == pytest.approx(exact, rel=1e-8)
 
 
+@pytest.mark.parametrize("content, keys", [
+    ("log T;log rate\r\n1,0;-0,5\r\n-1,0;-4,5\r\n-1,0;-4,5\r\n".encode("utf-16"), {}),
+    ("Z° T rate\n7 -1 -4.5\n7 2 1.5\n".encode("cp1252"), {"columns": [2, 3], "log": True}),
+], ids=["spreadsheet", "columns"])
+def test_a_table_of_logarithms_gives_its_power_law(run, tmp_path, content, keys):
+    (tmp_path / "table.txt").write_bytes(content)
+    history = run(uniform_gas({"table": "table.txt", **keys})).history
+    exact = 1 / (1 + 10**-2.5 * history["time"])
+    assert history["min_pressure"] == pytest.approx(exact, rel=1e-8)
+
+
+def test_gas_cools_toward_the_temperature_at_which_the_rate_is_zero(run, tmp_path):
+    (tmp_path / "table.csv").write_text("T,Lambda\n0.1,0\n0.5,0\n1.5,0.1\n")
+    history = run(uniform_gas({"table": "table.csv"})).history
+    exact = 0.5 + 0.5 * np.exp(-0.1 * history["time"])
+    assert history["min_pressure"] == pytest.approx(exact, rel=1e-12)
+    assert_budget_closes(history, "cooling")
+
+
+@pytest.mark.parametrize("heating", [0, 0.01])
+def test_gas_below_the_floor_gets_only_its_heating(run, heating):
+    history = run(uniform_gas({"exponent": 1, "temperature_floor": 5, "heating": heating})).history
+    assert history["min_pressure"] == pytest.approx(1 + heating * history["time"], rel=1e-12)
+    assert history["cooling_energy"] == pytest.approx(4 * heating * history["time"], rel=1e-12)
+
+
+def test_a_table_that_ends_below_the_floor_gets_a_warning(run, tmp_path):
+    (tmp_path / "table.txt").write_text("4 1e-23\n8 1e-22\n")
+    output = run(uniform_gas({"table": "table.txt", "temperature_floor": 1e4}), "time.end=1")
+    assert "ends at the temperature 8, below temperature_floor" in output.process.stderr
+
+
 def test_a_bad_table_is_refused_with_its_line(run, tmp_path):
     (tmp_path / "table.txt").write_text("# T  rate\n1 1\n3 1\n2 1\n")
     output = run(uniform_gas({"table": "table.txt"}), status=2)

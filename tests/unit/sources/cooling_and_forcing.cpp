@@ -23,13 +23,37 @@ TEST(CoolingCurve, FollowsPowerLawsExactly) {
   EXPECT_NEAR(power_law(-1).evolve(1, 2, 0.1875), 0.5, 1e-14);
 }
 
-TEST(CoolingCurve, StopsAtTheFloorAndLiftsToIt) {
+TEST(CoolingCurve, StopsAtTheFloor) {
   for (const double heating : {0.0, 1e-9}) {
     EXPECT_EQ(power_law(0.5, heating).evolve(1, 1, 100), 1e-6);
     EXPECT_EQ(power_law(-2, heating).evolve(1, 1, 100), 1e-6);
-    EXPECT_EQ(power_law(0.5, heating).evolve(1e-9, 1, 100), 1e-6);
     EXPECT_TRUE(std::isnan(power_law(0.5, heating).evolve(NAN, 1, 1)));
   }
+}
+
+TEST(CoolingCurve, BelowTheFloorGasGetsOnlyItsHeating) {
+  EXPECT_EQ(power_law(0.5).evolve(1e-9, 1, 100), 1e-9);
+  EXPECT_DOUBLE_EQ(power_law(0.5, 1e-9).evolve(1e-9, 1, 100), 101e-9);
+  EXPECT_EQ(power_law(0.5, 1e-9).evolve(1e-9, 1, 1e4), 1e-6);
+  // It reaches the floor of 1 at t = 1/4, and then follows dT/dt = 2 - T.
+  EXPECT_NEAR(CoolingCurve({1, 1, {}, 2, 1, 1}, 2).evolve(0.5, 1, 1.25), 2 - std::exp(-1), 1e-8);
+}
+
+TEST(CoolingCurve, FollowsStraightLinesToRatesOfZero) {
+  // Lambda is 0 up to T = 2, then T - 2 up to 3, 1 up to 4, 5 - T up to 5, and 0 above.
+  CoolingSettings settings{1, 0, {{1, 0}, {2, 0}, {3, 1}, {4, 1}, {5, 0}}, 0, 1e-3, 1};
+  const CoolingCurve curve(settings, 2);
+  for (const double still : {0.5, 1.5, 2.0, 5.0, 9.0})
+    EXPECT_EQ(curve.evolve(still, 1, 1e9), still);
+  EXPECT_NEAR(curve.evolve(4.5, 2, (std::log(2) + 1 + 3) / 2), 2 + std::exp(-3), 1e-14);
+  EXPECT_EQ(curve.evolve(4.5, 1, 1e9), 2);
+  for (const double heating : {0.5, 1e-9, 1e-20}) {
+    settings.heating = heating;
+    EXPECT_NEAR(CoolingCurve(settings, 2).evolve(3.5, 1, 1e30), 2 + heating, 1e-12);
+  }
+  // Beyond an end that is next to a 0, the rate stays level.
+  EXPECT_NEAR(CoolingCurve({1, 0, {{1, 0}, {2, 1}}, 0, 1e-3, 1}, 2).evolve(9, 1, 3), 6, 1e-14);
+  EXPECT_NEAR(CoolingCurve({1, 0, {{8, 1}, {9, 0}}, 0, 1e-3, 1}, 2).evolve(7, 1, 3), 4, 1e-14);
 }
 
 TEST(CoolingCurve, CrossesTheKnotsOfATableAndGoesOnBeyondItsEnds) {
@@ -53,9 +77,10 @@ TEST(CoolingCurve, WithHeatingFollowsTheRiccatiSolutionToItsEquilibrium) {
 TEST(CoolingCurve, OneLongStepEqualsManyShortOnesOnRandomTables) {
   std::mt19937_64 random(7);
   const auto decades = [&](double n) { return std::pow(10, n * ((random() >> 11) * 0x1p-52 - 1)); };
-  for (int trial = 0; trial < 100; ++trial) {
+  for (int trial = 0; trial < 200; ++trial) {
     CoolingSettings settings{1, 0, {}, trial % 2 == 0 ? 0 : decades(1), 0.1 * decades(1), 1};
     for (int n = -4; n <= 4; ++n) settings.table.push_back({std::pow(2.0, n), decades(1)});
+    for (int n = 0; n < trial / 100 * 3; ++n) settings.table[random() % 9].rate = 0;
     const CoolingCurve curve(settings, 5.0 / 3);
     const double start = decades(1.5);
     const double time = decades(2);
@@ -63,28 +88,6 @@ TEST(CoolingCurve, OneLongStepEqualsManyShortOnesOnRandomTables) {
     for (int n = 0; n < 20; ++n) stepped = curve.evolve(stepped, 1, time / 20);
     EXPECT_NEAR(curve.evolve(start, 1, time) / stepped, 1, trial % 2 == 0 ? 1e-10 : 1e-5) << trial;
   }
-}
-
-TEST(CoolingTable, IsReadAsPeopleSaveIt) {
-  const auto table =
-      parse_cooling_table("\xEF\xBB\xBF# T, L\r\n\r\n1e4,\t1.D-22 # a\r\n+2e4 3", "t");
-  ASSERT_EQ(table.size(), 2U);
-  EXPECT_EQ(table[0].rate, 1e-22);
-  EXPECT_EQ(table[1].temperature, 2e4);
-}
-
-TEST(CoolingTable, IsRefusedWithTheLineAtFault) {
-  for (const char* line :
-       {"1 2", "0.5 2", "2", "2 3 4", "2 x", "2 -22.5", "2 0", "2 nan", "2 1e999", "2,5 3,5"}) {
-    try {
-      parse_cooling_table(std::string("# head\n1 1\n") + line + "\n9 9\n", "t.txt");
-      ADD_FAILURE() << line;
-    } catch (const InputError& error) {
-      EXPECT_TRUE(std::string(error.what()).starts_with("t.txt:3: ")) << error.what();
-    }
-  }
-  EXPECT_THROW(parse_cooling_table("", "t"), InputError);
-  EXPECT_THROW(parse_cooling_table("1 1\n", "t"), InputError);
 }
 
 Block forced_box(const Index3& cells) {
