@@ -32,15 +32,24 @@ std::ptrdiff_t open_parentheses(std::string_view text) {
   return std::count(text.begin(), text.end(), '(') - std::count(text.begin(), text.end(), ')');
 }
 
-/// Replaces `<<: *anchor` in a map by those of the anchor's keys that the map lacks.
+bool is_merge(const Node& node) {
+  return node.name == "<<" &&
+         (node.is_map() || (node.is_list() && std::ranges::all_of(node.children, &Node::is_map)));
+}
+
+/// Replaces `<<: *a` or `<<: [*a, *b]` in a map by the keys that it lacks. Those of `a` come first.
 void merge_keys(Node& map) {
-  const auto merge = std::find_if(map.children.begin(), map.children.end(),
-                                  [](const Node& n) { return n.name == "<<" && n.is_map(); });
+  const auto merge = std::ranges::find_if(map.children, is_merge);
   if (merge == map.children.end()) return;
-  std::set<std::string> own;
-  for (const Node& child : map.children) own.insert(child.name);
-  std::vector<Node> inherited = std::move(merge->children);
-  std::erase_if(inherited, [&](const Node& n) { return own.contains(n.name); });
+  std::set<std::string> taken;
+  for (const Node& child : map.children) taken.insert(child.name);
+  std::vector<Node> inherited;
+  for (const Node& source : merge->is_list() ? merge->children : std::vector{*merge}) {
+    for (const Node& child : source.children) {
+      if (!taken.contains(child.name)) inherited.push_back(child);
+    }
+    for (const Node& child : source.children) taken.insert(child.name);
+  }
   map.children.insert(map.children.erase(merge), inherited.begin(), inherited.end());
 }
 

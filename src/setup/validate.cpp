@@ -46,6 +46,7 @@ void find_declared(const Key& key, const std::string& path, const std::string& n
 std::string explain_unknown_key(const Node& child, const std::vector<std::string>& known) {
   const std::string& name = child.name;
   if (!name.empty() && is_digit(name[0]) && !child) return std::string("unknown key") + comma_hint;
+  if (name == "<<") return "a map takes one merge, of a map or a list of maps, as in <<: [*a, *b]";
   if (name.find_first_of(":=") != std::string::npos) {
     return "unknown key; write a colon and a space between a key and its value";
   }

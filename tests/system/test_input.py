@@ -115,6 +115,10 @@ def test_an_unphysical_state_is_named_at_the_same_place_on_any_ranks(refusal):
     (["physics={sound_speed: 1, gamma: 2, conduction: 1, driving: {power: 1, correlation_time: 1},"
       " cooling: {exponent: 1, temperature_floor: 1}}"],
      ["physics.gamma", "initial.pressure", "physics.conduction", "physics.cooling", "periodic"]),
+    (["physics.cooling={exponent: 1, temperature_floor: 1, log: true, heating: 0.1*density}"],
+     ["cooling.log: describes a table", "'density' varies with the gas, but this must be a const"]),
+    (["physics.cooling={table: t, temperature_floor: 1, columns: [2, 2]}"], ["different columns"]),
+    (["time={<<: [{end: 1}, 2]}"], ["time.<<", "a list of maps"]),
     (["physics.gravity.potential=sqrt(x)"], ["physics.gravity", "not finite"]),
     (["tracers.dye=0", "frame={follow: die, axes: [y]}"], ["'dye'?", "y is not free"]),
     (["output={snapshots: {fields: [densty]}, slices: {a: {axis: x, position: 2}}, history: "
@@ -163,6 +167,8 @@ SAME = {
     "signs": CLEAN.replace("^", "**").replace("-", "\u2212"),
     "unquoted in a list": CLEAN.replace('"', ""),
     "unquoted in a map": CLEAN.replace('["', "{x: ").replace('", 0, 0]', ", y: 0}"),
+    "merged list": CLEAN.replace("  cells: [8, 8]\n  lower: [-1, -1]\n", "  <<: [{cells: [8, 8], "
+                                 "upper: [5, 5]}, {cells: [4, 4], lower: [-1, -1]}]\n"),
     "document marks": "%YAML 1.2\n---\n" + CLEAN + "...\n",
 }
 
