@@ -54,7 +54,7 @@ void write_gdf_hierarchy(hid_t file, const Grid& grid) {
   h5::Value(H5T_NATIVE_INT64, zeros.data(), {1, 1}).to_dataset(file, "grid_particle_count");
 }
 
-void write_gdf_units(hid_t file, const Units& units) {
+void write_gdf_units(hid_t file, const Units& units, const Gas& gas) {
   const h5::Handle group = h5::create_group(file, "dataset_units");
   const auto write = [&](const char* name, double value, const char* unit) {
     h5::set(h5::Value(value).to_dataset(group, name), "unit", unit);
@@ -66,6 +66,9 @@ void write_gdf_units(hid_t file, const Units& units) {
   // Our magnetic pressure is B^2 / 2; in gauss it is B^2 / (8 pi).
   write("magnetic_unit", std::sqrt(4 * std::numbers::pi * units.mass / units.length) / units.time,
         "gauss");
+  // The format has no place for gamma, but yt makes each entry here an attribute of the dataset.
+  // Its sound speed is sqrt(gamma p / rho), which holds for isothermal gas too, whose gamma is 1.
+  write("gamma", gas.gamma, "dimensionless");
 }
 
 struct GdfField {
@@ -94,7 +97,7 @@ void write_gdf_groups(hid_t file, const FileSummary& summary, const Config& conf
   h5::create_group(file, "gridded_data_format");
   write_gdf_parameters(file, summary, config.problem);
   write_gdf_hierarchy(file, summary.grid);
-  write_gdf_units(file, config.units);
+  write_gdf_units(file, config.units, summary.gas);
   h5::create_group(h5::create_group(file, "data"), "grid_0000000000");
   const h5::Handle types = h5::create_group(file, "field_types");
   for (const std::string& name : h5::members(file, "fields")) {

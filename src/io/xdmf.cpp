@@ -34,6 +34,14 @@ std::string xml_text(const std::string& text) {
   return escaped;
 }
 
+/// ParaView trims bytes beyond ASCII off both ends of this, as if they were blanks. Slashes shield
+/// them, and lead to the same dataset.
+std::string dataset_address(const std::string& file, const std::string& path) {
+  const auto is_ascii = [](unsigned char letter) { return letter < 0x80; };
+  return xml_text((is_ascii(file.front()) ? "" : "./") + file + ":/" + path +
+                  (is_ascii(path.back()) ? "" : "/"));
+}
+
 std::filesystem::path series_of(const std::filesystem::path& file) {
   std::string stem = file.stem().string();
   const std::size_t last = stem.find_last_not_of("0123456789");
@@ -72,8 +80,8 @@ class XdmfEntry {
     }
     return fmt::format(
         "   <DataItem Format=\"HDF\" NumberType=\"Float\" Precision=\"{}\" Dimensions=\"{}\">"
-        "{}:/{}</DataItem>\n",
-        h5::bytes_per_value(dataset), shape, xml_text(path_.filename().string()), xml_text(path));
+        "{}</DataItem>\n",
+        h5::bytes_per_value(dataset), shape, dataset_address(path_.filename().string(), path));
   }
 
   std::string mesh() const {

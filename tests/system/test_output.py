@@ -46,6 +46,8 @@ RINGS = {
 }
 SLICES = {"slices": {"side": {"axis": "x", "position": 0.3, "every_steps": 1},
                      "top": {"axis": "z", "position": 2.5, "every_steps": 1}}}
+ODD_NAMES = {"tracers": {"hot gas": "x", "é": "y", "a&b": "z", "塵": 1, "éa": 2},
+             "output": {"slices": {"mid plane": {"axis": "z"}, "é": {"axis": "x"}}}}
 OPEN_MPI_LAYERS = ["ompio", "^ompio"]
 
 
@@ -168,6 +170,33 @@ def test_yt_agrees_with_the_history(run, config):
                                    data[f"magnetic_field_{ours}"].T, rtol=1e-13)
 
 
+@pytest.mark.parametrize("config, gamma, overrides", [
+    (box([6, 5, 4]), 1.4, ["physics.gamma=1.4"]),
+    (box([6, 5, 4]), 1, ["physics.sound_speed=3", "initial.pressure=null"]),
+    # The speed that yt finds has only the components along the grid's axes.
+    (RINGS, 5 / 3, ["initial.velocity.phi=0", "initial.magnetic_field.phi=0"]),
+], ids=["adiabatic", "isothermal", "cylindrical"])
+def test_yt_derives_the_sound_speed_and_the_mach_number(run, config, gamma, overrides):
+    import yt
+    output = run(config, "units={length: 6e18, mass: 2e33, time: 3e13}", *overrides)
+    data = output.snapshot()
+    sound_speed = 3 if gamma == 1 else np.sqrt(gamma * data["pressure"] / data["density"])
+    speed = np.sqrt(sum(data[name]**2 for name in data if name.startswith("velocity_")))
+    dataset = yt.load(output.snapshots[-1])
+    grid = dataset.index.grids[0]
+    np.testing.assert_allclose(grid["gas", "sound_speed"].to_value("cm/s").T, 2e5 * sound_speed,
+                               rtol=1e-13)
+    np.testing.assert_allclose(grid["gas", "mach_number"].to_value("").T, speed / sound_speed,
+                               rtol=1e-13)
+
+
+def test_yt_opens_a_snapshot_of_format_1():
+    import yt
+    dataset = yt.load(FIXTURES / "snapshot.h5")
+    np.testing.assert_array_equal(dataset.index.grids[0]["gas", "density"].to_value("code_density"),
+                                  arrays(FIXTURES / "snapshot.h5")["fields/density"].T)
+
+
 def check_xdmf(series, files):
     """ParaView's reader gives the times, mesh and values that the files hold."""
     from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -198,8 +227,9 @@ def check_xdmf(series, files):
 
 
 @pytest.mark.parametrize("config", [box([6, 5, 4], output=SLICES), box([7]), RINGS,
-                                    box([7, 4], output={"snapshots": {"precision": "single"}})],
-                         ids=["3d", "1d", "cylindrical", "single"])
+                                    box([7, 4], output={"snapshots": {"precision": "single"}}),
+                                    box([6, 5, 4], **ODD_NAMES)],
+                         ids=["3d", "1d", "cylindrical", "single", "names"])
 def test_paraview_reads_every_series(run, config):
     output = run(config)
     check_xdmf(output.directory / "snapshots.xdmf", output.snapshots)
