@@ -113,12 +113,26 @@ double CoolingCurve::cool_and_heat(double temperature, double density, double ti
   constexpr double largest_correction = 2e-8;
   constexpr double largest_change = 0.05;  // Keeps a substep from leaping over a narrow peak.
   for (double stride = time; time > 0;) {
-    const Segment& segment = segments_[segment_of(temperature)];
+    const std::size_t n = segment_of(temperature);
+    const Segment& segment = segments_[n];
     const double loss = density * segment.rate(temperature);
     const double net = warming_ - loss;
     const double slope = -segment.exponent * loss / temperature - density * segment.slope;
     if (!std::isfinite(slope)) return floor_;
     if (net == 0 || (net < 0 && temperature == floor_)) break;
+
+    // An equilibrium may lie so close above a rate of 0 that substeps would leap to and fro over
+    // both. So gas is taken exactly to that point, along the straight line that leads there.
+    if (net > 0 && n + 1 < segments_.size() && segments_[n + 1].begins_at_zero()) {
+      const double zero = segments_[n + 1].begin;
+      const double coasting = (zero - temperature) / net;
+      const double arrival = slope == 0 ? coasting : std::log1p(slope * coasting) / slope;
+      if (arrival <= time) {
+        temperature = zero;
+        time -= arrival;
+        continue;
+      }
+    }
 
     stride = std::min(stride, time);
     const double change = stride * phi_1(stride * slope) * net;

@@ -40,6 +40,7 @@ class CoolingCurve {
     double slope = 0;      ///< Of a straight line.
 
     double rate(double temperature) const;
+    bool begins_at_zero() const { return through.rate == 0 && through.temperature == begin; }
     /// The temperature after a time, were the segment to go on for ever; and the inverse.
     double cooled(double temperature, double density, double time) const;
     double time_to_begin(double temperature, double density) const;

@@ -49,8 +49,13 @@ TEST(CoolingCurve, FollowsStraightLinesToRatesOfZero) {
   EXPECT_EQ(curve.evolve(4.5, 1, 1e9), 2);
   for (const double heating : {0.5, 1e-9, 1e-20}) {
     settings.heating = heating;
-    EXPECT_NEAR(CoolingCurve(settings, 2).evolve(3.5, 1, 1e30), 2 + heating, 1e-12);
+    for (const double start : {0.5, 3.5}) {
+      EXPECT_NEAR(CoolingCurve(settings, 2).evolve(start, 1, 1e30), 2 + heating, 1e-12);
+    }
   }
+  // Heating of 1 takes gas from 1.5 along a falling line to 2 by t = ln 2, and then toward 3.
+  const CoolingCurve valley({1, 0, {{1, 1}, {2, 0}, {4, 2}}, 1, 1e-3, 1}, 2);
+  EXPECT_NEAR(valley.evolve(1.5, 1, std::log(2) + 1), 3 - std::exp(-1), 1e-13);
   // Beyond an end that is next to a 0, the rate stays level.
   EXPECT_NEAR(CoolingCurve({1, 0, {{1, 0}, {2, 1}}, 0, 1e-3, 1}, 2).evolve(9, 1, 3), 6, 1e-14);
   EXPECT_NEAR(CoolingCurve({1, 0, {{8, 1}, {9, 0}}, 0, 1e-3, 1}, 2).evolve(7, 1, 3), 4, 1e-14);
