@@ -62,7 +62,7 @@ def run_simulated(study: Study, ranks: int, directory: Path, program: Path, giga
     hosts.write_text("".join(f"node{rank // CORES_PER_NODE}\n" for rank in range(ranks)))
     run_and_keep(["smpirun", "-np", str(ranks), "-platform", str(platform), "-hostfile", str(hosts),
                   "--cfg=smpi/host-speed:1Gf", "--cfg=smpi/privatization:no",
-                  "--cfg=smpi/test:1e-6", "--cfg=smpi/grow-injected-times:no",
+                  "--cfg=smpi/iprobe:1e-6", "--cfg=smpi/grow-injected-times:no",
                   "--cfg=smpi/coll-selector:mpich", "--log=root.thres:warning",
                   str(module), str(study.steps), *map(str, study.grid(ranks))],
                  result_path(directory, ranks))

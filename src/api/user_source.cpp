@@ -59,7 +59,7 @@ class UserSource final : public Source {
     state_.set(at, after);
     const double growth = after.density / before.density;
     for (int t = 0; t < state_.tracers.variables(); ++t) state_.tracers(t, at) *= growth;
-    const double volume = state_.block.volume(at[0]);
+    const double volume = state_.metric.volume(at);
     mass_.add(volume * (after.density - before.density));
     energy_.add(volume * (state_.gas.isothermal() ? kinetic_energy(after) - kinetic_energy(before)
                                                   : after.energy - before.energy));

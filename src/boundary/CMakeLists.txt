@@ -1,1 +1,1 @@
-solenoid_layer(boundary solenoid_parallel)
+solenoid_layer(boundary solenoid_parallel solenoid_method)

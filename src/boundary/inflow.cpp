@@ -106,4 +106,16 @@ void InflowSide::update(double time) {
   });
 }
 
+// The fastest wave has Einfeldt's estimate.
+bool is_swept_away(const Primitive& inflow, const Primitive& inside, int axis, int side,
+                   const Gas& gas) {
+  const double outward = side == 0 ? -1 : 1;
+  const double v = outward * inside.velocity[axis], u = outward * inflow.velocity[axis];
+  if (v <= 0) return false;
+  const double c = fast_speed(inside, axis, gas), a = fast_speed(inflow, axis, gas);
+  const double w = 1 / (1 + std::sqrt(inflow.density / inside.density));
+  return v > c && w * v + (1 - w) * u > std::sqrt(w * c * c + (1 - w) * a * a +
+                                                  0.5 * w * (1 - w) * (v - u) * (v - u));
+}
+
 }  // namespace solenoid

@@ -61,4 +61,9 @@ class InflowSide {
   double rate_ = 0;
 };
 
+/// Whether the gas inside leaves so fast that no wave between it and the inflow can enter. The
+/// inflow then has no say, though a scheme's dissipation would give it one.
+bool is_swept_away(const Primitive& inflow, const Primitive& inside, int axis, int side,
+                   const Gas& gas);
+
 }  // namespace solenoid

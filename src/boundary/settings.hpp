@@ -54,6 +54,7 @@ struct Boundary {
 struct BoundarySettings {
   std::array<std::array<Boundary, 2>, 3> sides;  ///< By axis, then lower and upper.
   VectorFunction gravity;                        ///< The acceleration, for walls that hold gas up.
+  double resistivity = 0;  ///< Lets gas slip across a field that goes through a wall.
 
   std::array<bool, 3> periodic() const {
     const auto wraps = [&](int d) { return sides[d][0].kind == BoundaryKind::periodic; };

@@ -1,5 +1,7 @@
 #include "boundary/wall.hpp"
 
+#include "method/limiter-inl.hpp"
+
 namespace solenoid {
 namespace {
 
@@ -8,28 +10,28 @@ constexpr double share_for_full_grip = 0.1;
 /// A field counts as a stray one if its square is below this share of the pressure.
 constexpr double stray_field = 1e-8;
 
-double minmod(double a, double b) {
-  return std::max(std::min(a, b), std::min(std::max(a, b), 0.0));
-}
-
 }  // namespace
 
-double wall_grip(const State& state, BoundaryKind kind, int axis, int side, const Index3& cell) {
-  if (kind == BoundaryKind::line_tied) return 1;
+double wall_grip(const State& state, const BoundarySettings& settings, int axis, int side,
+                 const Index3& cell) {
+  if (settings.sides[axis][side].kind == BoundaryKind::line_tied) return 1;
   const double through = std::abs(state.faces(axis, shifted(cell, axis, side)));
   if (through == 0) return 0;
   const Conserved q = state.conserved(cell);
   const double field =
       std::sqrt(dot(q.field, q.field) + stray_field * std::abs(pressure(q, state.gas)));
-  return std::min(1.0, through / (share_for_full_grip * field));
+  const double across_cell = through / std::sqrt(q.density) * state.block.grid.spacing(axis);
+  return std::min(1.0, through / (share_for_full_grip * field)) /
+         (1 + 2 * settings.resistivity / across_cell);
 }
 
 // The field goes on smoothly, so that one in balance stays so: its normal part through the value
 // on the wall, the rest with the gentler of two slopes.
-void tie_ghosts(State& state, BoundaryKind kind, int axis, int side, const Box& across) {
+void tie_ghosts(State& state, const BoundarySettings& settings, int axis, int side,
+                const Box& across) {
   const Index inward = side == 0 ? 1 : -1;
   for_each(across.layer(axis, side * (state.block.cells[axis] - 1)), [&](const Index3& at) {
-    const double grip = wall_grip(state, kind, axis, side, at);
+    const double grip = wall_grip(state, settings, axis, side, at);
     if (grip == 0) return;
     std::array<Primitive, ghost_layers> inside;
     for (Index n = 0; n < ghost_layers; ++n)
@@ -41,8 +43,8 @@ void tie_ghosts(State& state, BoundaryKind kind, int axis, int side, const Box& 
       for (const int t : {(axis + 1) % 3, (axis + 2) % 3}) {
         w.velocity[t] *= 1 - 2 * grip;
         w.field[t] += grip * (2 * n + 1) *
-                      minmod(inside[0].field[t] - inside[1].field[t],
-                             inside[1].field[t] - inside[2].field[t]);
+                      HWY_NAMESPACE::limit(Limiter::minmod, inside[0].field[t] - inside[1].field[t],
+                                           inside[1].field[t] - inside[2].field[t]);
       }
       state.set(shifted(at, axis, -inward * (n + 1)), to_conserved(w, state.gas));
     }

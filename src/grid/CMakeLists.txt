@@ -1,1 +1,1 @@
-solenoid_layer(grid solenoid_physics)
+solenoid_layer(grid solenoid_simd)

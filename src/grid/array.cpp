@@ -52,7 +52,8 @@ void Array::Free::operator()(double* memory) const { std::free(memory); }
 Array::Array(const Block& block, int variables)
     : variables_(variables),
       lanes_(block.lanes),
-      lane_bits_(std::countr_zero(static_cast<unsigned>(block.lanes))) {
+      lane_bits_(std::countr_zero(static_cast<unsigned>(block.lanes))),
+      has_rows_(block.grid.active(0)) {
   const Layout layout = lay_out(block, variables);
   stride_ = layout.stride;
   size_ = layout.size;

@@ -25,6 +25,7 @@ class Array {
 
   int variables() const { return variables_; }
   int lanes() const { return lanes_; }
+  bool has_rows() const { return has_rows_; }  ///< Whether the first axis is active.
 
   /// Doubles from one tile (axis 0), row (1) or plane (2) to the next.
   Index stride(int axis) const { return stride_[axis]; }
@@ -71,6 +72,7 @@ class Array {
   int variables_ = 0;
   int lanes_ = 1;
   int lane_bits_ = 0;
+  bool has_rows_ = false;
 };
 
 }  // namespace solenoid

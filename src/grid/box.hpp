@@ -11,10 +11,12 @@ namespace solenoid {
 using Index = std::int64_t;
 using Index3 = std::array<Index, 3>;
 
-inline Index3 shifted(Index3 at, int axis, Index by) {
+constexpr Index3 shifted(Index3 at, int axis, Index by) {
   at[axis] += by;
   return at;
 }
+
+constexpr Index3 unit(int axis, Index by = 1) { return shifted({}, axis, by); }
 
 /// The indices from `begin` up to, but without, `end`.
 struct Box {
@@ -23,6 +25,11 @@ struct Box {
 
   Index extent(int axis) const { return std::max<Index>(0, end[axis] - begin[axis]); }
   Index count() const { return extent(0) * extent(1) * extent(2); }
+
+  /// The place of an index among the box's, the first axis fastest.
+  Index place(const Index3& at) const {
+    return at[0] - begin[0] + extent(0) * (at[1] - begin[1] + extent(1) * (at[2] - begin[2]));
+  }
 
   /// The same box with another range along one axis.
   Box with(int axis, Index from, Index to) const {
@@ -41,13 +48,8 @@ struct OnBox {
   OnBox() = default;
   explicit OnBox(const Box& range) : box(range), values(range.count()) {}
 
-  Value& operator()(const Index3& at) { return values[place(at)]; }
-  const Value& operator()(const Index3& at) const { return values[place(at)]; }
-
-  Index place(const Index3& at) const {
-    return at[0] - box.begin[0] +
-           box.extent(0) * (at[1] - box.begin[1] + box.extent(1) * (at[2] - box.begin[2]));
-  }
+  Value& operator()(const Index3& at) { return values[box.place(at)]; }
+  const Value& operator()(const Index3& at) const { return values[box.place(at)]; }
 
   Box box;
   std::vector<Value> values;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <functional>
-#include <numbers>
 
 #include "grid/box.hpp"
 #include "physics/gas.hpp"
@@ -32,6 +31,11 @@ struct Grid {
 
   bool cylindrical() const { return geometry == Geometry::cylindrical; }
   bool active(int axis) const { return cells[axis] > 1; }
+  std::vector<int> active_axes() const {
+    std::vector<int> axes{0, 1, 2};
+    std::erase_if(axes, [&](int d) { return !active(d); });
+    return axes;
+  }
   Index cell_count() const { return cells[0] * cells[1] * cells[2]; }
   double spacing(int axis) const { return (upper[axis] - lower[axis]) / cells[axis]; }
 
@@ -80,6 +84,13 @@ struct Block {
     return box;
   }
 
+  /// Layers of ghosts beyond the lower (0) or upper (1) side, as wide as `across` on the other
+  /// axes.
+  Box beyond(int axis, int side, Index width, const Box& across) const {
+    const Index first = side == 0 ? -width : cells[axis];
+    return across.with(axis, first, first + width);
+  }
+
   /// Whether the lower (0) or upper (1) side of the block is also that of the grid.
   bool at_grid_edge(int axis, int side) const {
     return side == 0 ? offset[axis] == 0 : offset[axis] + cells[axis] == grid.cells[axis];
@@ -94,18 +105,6 @@ struct Block {
     Vec3 x{};
     for (int d = 0; d < 3; ++d) x[d] = is_staggered(stagger, d) ? node(d, at[d]) : centre(d, at[d]);
     return x;
-  }
-
-  /// The volume of the cells with first index i; of the whole ring if cylindrical.
-  double volume(Index i) const {
-    const double area = grid.spacing(0) * grid.spacing(1);
-    return grid.cylindrical() ? 2 * std::numbers::pi * centre(0, i) * area : area * grid.spacing(2);
-  }
-
-  /// The weight of cell i's lower (0) or upper (1) face in a divergence along the first axis: the
-  /// face's radius over the centre's, or 1 on a Cartesian grid.
-  double face_weight(Index i, int side) const {
-    return grid.cylindrical() ? node(0, i + side) / centre(0, i) : 1.0;
   }
 };
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "grid/array.hpp"
-#include "physics/gas.hpp"
+#include "grid/metric.hpp"
 
 namespace solenoid {
 
@@ -17,11 +17,10 @@ constexpr int momentum = 1;
 constexpr int energy = 4;
 constexpr int field = 5;  ///< The mean of the two face values: see centre_field.
 constexpr int conserved = 8;
-// The scheme's working space, which lies here because every sweep reads it with the rest.
+/// The largest fall of velocity across the cell along any axis, which the sweeps read with the
+/// rest.
 constexpr int compression = 8;
-/// Momentum and energy that the end of the step takes back: see scheme/prelude.hpp.
-constexpr int borrowed = 9;
-constexpr int count = 13;
+constexpr int count = 9;
 }  // namespace var
 
 /// The motion of the grid in the frame in which the problem is posed.
@@ -35,6 +34,7 @@ struct State {
   State(const Block& own_block, const Gas& equation_of_state, int tracer_count);
 
   Block block;
+  Metric metric;
   Gas gas;
   Array cells;    ///< See namespace var.
   Array faces;    ///< Variable d is the field along axis d, on the faces normal to it.
@@ -85,6 +85,6 @@ struct State {
 
 /// Adds `factor` times the curl of an edge quantity, variables `first` to `first + 2` of `edges`,
 /// to every face of the block. This keeps the divergence.
-void add_curl(const Block& block, const Array& edges, int first, double factor, Array& faces);
+void add_curl(const State& state, const Array& edges, int first, double factor, Array& faces);
 
 }  // namespace solenoid

@@ -104,21 +104,22 @@ class SharedFile {
     const Index3 grain = content.compression > 0 ? chunk_shape(array.shape) : Index3{1, 1, 1};
     h5::Handle dataset = open(array);
     Checksum checksum;
-    const auto send = [&](const Box& slab, hid_t type, const auto* values) {
-      add_to(checksum, array, slab, values);
-      write_slab(dataset, slab, type, values, transfer_);
+    const auto send = [&](const Box& piece, hid_t type, const auto* values) {
+      add_to(checksum, array, piece, values);
+      write_piece(dataset, piece, type, values, transfer_);
     };
-    for_each_slab(cut_into_slabs(array.own, grain), content.single_precision, [&](const Box& slab) {
-      for_each_row(slab, [&](const Index3& first) {
-        array.get_row(first, slab.extent(0), &values_[place_in(slab, first)]);
-      });
-      if (content.single_precision) {
-        std::copy_n(values_.begin(), slab.count(), singles_.begin());
-        send(slab, H5T_NATIVE_FLOAT, singles_.data());
-      } else {
-        send(slab, H5T_NATIVE_DOUBLE, values_.data());
-      }
-    });
+    for_each_piece(cut_into_pieces(array.own, grain), content.single_precision,
+                   [&](const Box& piece) {
+                     for_each_row(piece, [&](const Index3& first) {
+                       array.get_row(first, piece.extent(0), &values_[piece.place(first)]);
+                     });
+                     if (content.single_precision) {
+                       std::copy_n(values_.begin(), piece.count(), singles_.begin());
+                       send(piece, H5T_NATIVE_FLOAT, singles_.data());
+                     } else {
+                       send(piece, H5T_NATIVE_DOUBLE, values_.data());
+                     }
+                   });
     communicator_.agree([&] { dataset.close(); });
     disk_->start_sync();
     return checksum.total(communicator_);
@@ -128,12 +129,12 @@ class SharedFile {
   bool read(const ArraySink& array) {
     const h5::Handle dataset = open(array);
     Checksum checksum;
-    for_each_slab(cut_into_slabs(array.wanted), false, [&](const Box& slab) {
-      read_slab(dataset, slab, values_.data(), transfer_);
-      add_to(checksum, array, slab, values_.data());
+    for_each_piece(cut_into_pieces(array.wanted), false, [&](const Box& piece) {
+      read_piece(dataset, piece, values_.data(), transfer_);
+      add_to(checksum, array, piece, values_.data());
       if (!array.put_row) return;
-      for_each_row(slab, [&](const Index3& first) {
-        array.put_row(first, slab.extent(0), &values_[place_in(slab, first)]);
+      for_each_row(piece, [&](const Index3& first) {
+        array.put_row(first, piece.extent(0), &values_[piece.place(first)]);
       });
     });
     std::int64_t stored = 0;
@@ -164,27 +165,26 @@ class SharedFile {
     return std::move(*dataset);
   }
 
-  /// Makes as many calls on every rank, with empty slabs where a rank has fewer.
-  void for_each_slab(std::vector<Box> slabs, bool singles,
-                     const std::function<void(const Box&)>& transfer) {
-    slabs.resize(static_cast<std::size_t>(communicator_.max(static_cast<double>(slabs.size()))));
+  /// Makes as many calls on every rank, with empty pieces where a rank has fewer.
+  void for_each_piece(std::vector<Box> pieces, bool singles,
+                      const std::function<void(const Box&)>& transfer) {
+    pieces.resize(static_cast<std::size_t>(communicator_.max(static_cast<double>(pieces.size()))));
     communicator_.agree([&] {
       std::size_t largest = std::max<std::size_t>(1, values_.size());
-      for (const Box& slab : slabs) largest = std::max<std::size_t>(largest, slab.count());
+      for (const Box& piece : pieces) largest = std::max<std::size_t>(largest, piece.count());
       values_.resize(largest);
       singles_.resize(singles ? largest : 0);
     });
-    for (const Box& slab : slabs) communicator_.agree([&] { transfer(slab); });
+    for (const Box& piece : pieces) communicator_.agree([&] { transfer(piece); });
   }
 
-  /// Adds those values of a slab that are this rank's own.
+  /// Adds those values of a piece that are this rank's own.
   template <class Real>
-  static void add_to(Checksum& checksum, const ArrayPart& array, const Box& slab,
+  static void add_to(Checksum& checksum, const ArrayPart& array, const Box& piece,
                      const Real* values) {
-    const Box own = intersection(slab, array.own);
+    const Box own = intersection(piece, array.own);
     for_each_row(own, [&](const Index3& first) {
-      checksum.add(place_in({{}, array.shape}, first), values + place_in(slab, first),
-                   own.extent(0));
+      checksum.add(Box{{}, array.shape}.place(first), values + piece.place(first), own.extent(0));
     });
   }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "io/slabs.hpp"
+#include "io/pieces.hpp"
 #include "physics/errors.hpp"
 
 namespace solenoid {

@@ -2,12 +2,16 @@
 
 #include <bit>
 
-#include "grid/row_loops.hpp"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "io/checksum.cpp"
+#include <hwy/foreach_target.h>
 
-namespace solenoid {
-namespace {
+#include "simd/simd-inl.hpp"
 
-[[gnu::always_inline]] inline std::uint64_t hash(std::uint64_t place, std::uint64_t bits) {
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+HWY_INLINE std::uint64_t hash(std::uint64_t place, std::uint64_t bits) {
   constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;  // 2^64 over it, which is odd.
   std::uint64_t x = bits + (place + 1) * golden_ratio;
   x = (x ^ (x >> 32)) * golden_ratio;
@@ -15,7 +19,6 @@ namespace {
   return x ^ (x >> 32);
 }
 
-SOLENOID_WIDEST_VECTORS
 std::uint64_t sum_of_hashes(Index place, const double* values, Index count) {
   std::uint64_t sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -23,10 +26,16 @@ std::uint64_t sum_of_hashes(Index place, const double* values, Index count) {
   return sum;
 }
 
-}  // namespace
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace solenoid {
+
+HWY_EXPORT(sum_of_hashes);
 
 void Checksum::add(Index place, const double* values, Index count) {
-  sum_ += sum_of_hashes(place, values, count);
+  sum_ += HWY_DYNAMIC_DISPATCH(sum_of_hashes)(place, values, count);
 }
 
 void Checksum::add(Index place, const float* values, Index count) {
@@ -39,10 +48,12 @@ void Checksum::add(Index place, const float* values, Index count) {
 }
 
 std::int64_t Checksum::of(std::string_view bytes) {
-  std::uint64_t sum = 0;
-  for (std::size_t n = 0; n < bytes.size(); ++n)
-    sum += hash(n, static_cast<unsigned char>(bytes[n]));
-  return static_cast<std::int64_t>(sum);
+  Checksum checksum;
+  for (Index n = 0; n < std::ssize(bytes); ++n) {
+    const auto bits = std::bit_cast<double>(std::uint64_t{static_cast<unsigned char>(bytes[n])});
+    checksum.add(n, &bits, 1);
+  }
+  return checksum.value();
 }
 
 std::int64_t Checksum::total(const Communicator& communicator) const {
@@ -54,3 +65,4 @@ std::int64_t Checksum::total(const Communicator& communicator) const {
 }
 
 }  // namespace solenoid
+#endif

@@ -194,7 +194,7 @@ class InitialFile {
   /// Zeros if there is no such array.
   BoxValues values(const std::string& path, const Box& box) const {
     BoxValues result(box);
-    if (has(path)) read_slab(h5::open_object(file_, path), box, result.values.data());
+    if (has(path)) read_piece(h5::open_object(file_, path), box, result.values.data());
     return result;
   }
 
@@ -276,8 +276,8 @@ void set_block_from_file(const Config& config, State& state) {
     if (file.has(InitialFile::tracer_path(config.tracer_names[n]))) formulas.tracers[n] = {};
   }
   const Block& block = state.block;
-  // Thick slabs, so that the margins of a refined patch are a small part of it.
-  for (const Box& cells : cut_into_slabs(block.interior(), {32, 32, 32}, slab_values / 4)) {
+  // Thick pieces, so that the margins of a refined patch are a small part of it.
+  for (const Box& cells : cut_into_pieces(block.interior(), {32, 32, 32}, piece_values / 4)) {
     set_from_patch(refined_patch(file, block.grid, moved(cells, block.offset)), cells, formulas,
                    state);
   }

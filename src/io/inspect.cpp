@@ -8,7 +8,7 @@
 
 #include "io/checkpoint_record.hpp"
 #include "io/checksum.hpp"
-#include "io/slabs.hpp"
+#include "io/pieces.hpp"
 
 namespace solenoid {
 namespace {
@@ -52,9 +52,9 @@ struct InspectedFile {
   std::vector<std::string> arrays;
 };
 
-std::vector<double> slab_of(hid_t dataset, const Box& slab) {
-  std::vector<double> values(slab.count());
-  read_slab(dataset, slab, values.data());
+std::vector<double> piece_of(hid_t dataset, const Box& piece) {
+  std::vector<double> values(piece.count());
+  read_piece(dataset, piece, values.data());
   return values;
 }
 
@@ -97,9 +97,9 @@ bool describe_array(hid_t file, const std::string& path, std::string& report) {
   double least = infinite;
   double largest = -infinite;
   Index not_finite = 0;
-  for (const Box& slab : cut_into_slabs(whole)) {  // Each is one run of the whole array.
-    const std::vector<double> values = slab_of(dataset, slab);
-    checksum.add(place_in(whole, slab.begin), values.data(), slab.count());
+  for (const Box& piece : cut_into_pieces(whole)) {  // Each is one run of the whole array.
+    const std::vector<double> values = piece_of(dataset, piece);
+    checksum.add(whole.place(piece.begin), values.data(), piece.count());
     for (const double value : values) {
       least = std::min(least, value);
       largest = std::max(largest, value);
@@ -224,8 +224,8 @@ class Comparison {
                                      shape_text(array_shape(b))));
     }
     Difference difference;
-    for (const Box& slab : cut_into_slabs({{}, shape})) {
-      difference.add(slab_of(a, slab), slab_of(b, slab));
+    for (const Box& piece : cut_into_pieces({{}, shape})) {
+      difference.add(piece_of(a, piece), piece_of(b, piece));
     }
     if (difference.largest == 0) return;
     const Index row = difference.place / shape[0];

@@ -1,6 +1,7 @@
 #include "io/refine.hpp"
 
-#include <cmath>
+#include "grid/metric.hpp"
+#include "method/limiter-inl.hpp"
 
 namespace solenoid {
 namespace {
@@ -15,8 +16,7 @@ double minmod_slope(const BoxValues& values, const Index3& at, int axis) {
   if (at[axis] == values.box.begin[axis] || at[axis] + 1 == values.box.end[axis]) return 0;
   const double below = values(at) - values(shifted(at, axis, -1));
   const double above = values(shifted(at, axis, 1)) - values(at);
-  if ((below > 0) != (above > 0)) return 0;
-  return std::abs(below) < std::abs(above) ? below : above;
+  return HWY_NAMESPACE::limit(Limiter::minmod, below, above);
 }
 
 /// Refines cell averages, or face averages across the face. The mean over each coarse cell is kept,
@@ -43,31 +43,28 @@ BoxValues refine_averages(const BoxValues& coarse, int axis, Index factor, const
   return fine;
 }
 
-/// The factor by which areas and volumes grow along an axis: the radius, or else 1.
-double ring_size(const Grid& grid, int axis, double index) {
-  return grid.cylindrical() && axis == 0 ? grid.coordinate(0, index) : 1.0;
-}
+/// Sizes in a box of a grid, by global index.
+class Sizes {
+ public:
+  Sizes(const Grid& grid, const Box& box)
+      : metric_({grid, box.begin, {box.extent(0), box.extent(1), box.extent(2)}}),
+        first_(box.begin) {}
 
-/// The part of a cell's divergence that comes from its faces along the other axes.
-double transverse_divergence(const StatePatch& patch, const Index3& at, int axis) {
-  const Grid& grid = patch.grid;
-  double sum = 0;
-  for (const int d : {(axis + 1) % 3, (axis + 2) % 3}) {
-    const double lower = ring_size(grid, d, at[d]) * patch.faces[d](at);
-    const double upper = ring_size(grid, d, at[d] + 1) * patch.faces[d](shifted(at, d, 1));
-    sum += (upper - lower) / (ring_size(grid, d, at[d] + 0.5) * grid.spacing(d));
+  double operator()(Stagger element, const Index3& at) const {
+    return metric_.size(element, {at[0] - first_[0], at[1] - first_[1], at[2] - first_[2]});
   }
-  return sum;
-}
+
+ private:
+  Metric metric_;
+  Index3 first_;
+};
 
 /// The faces normal to the axis, once the others are refined. The old ones keep their values, and
 /// the new ones are chosen so that all parts of a coarse cell have its divergence.
-BoxValues refine_normal_faces(const StatePatch& coarse, const StatePatch& fine, int axis,
-                              Index factor) {
-  const Grid& grid = fine.grid;
+BoxValues refine_normal_faces(const StatePatch& coarse, const StatePatch& fine, const Sizes& size,
+                              int axis, Index factor) {
   const Box& cells = fine.density.box;
   BoxValues faces(cells.with(axis, cells.begin[axis], cells.end[axis] + 1));
-  std::vector<double> volumes(factor);
   std::vector<double> outflows(factor);
   for_each(coarse.density.box, [&](const Index3& at) {
     const Index start = at[axis] * factor;
@@ -75,18 +72,24 @@ BoxValues refine_normal_faces(const StatePatch& coarse, const StatePatch& fine, 
     faces(part(0)) = coarse.faces[axis](at);
     faces(part(factor)) = coarse.faces[axis](shifted(at, axis, 1));
 
-    double flux = ring_size(grid, axis, start) * faces(part(0));
-    double outflow = ring_size(grid, axis, start + factor) * faces(part(factor)) - flux;
+    const auto through = [&](const BoxValues& field, int d, const Index3& face) {
+      return size(on_face(d), face) * field(face);
+    };
+    double flux = through(faces, axis, part(0));
+    double outflow = through(faces, axis, part(factor)) - flux;
     double volume = 0;
     for (Index n = 0; n < factor; ++n) {
-      volumes[n] = ring_size(grid, axis, start + n + 0.5) * grid.spacing(axis);
-      outflows[n] = volumes[n] * transverse_divergence(fine, part(n), axis);
-      volume += volumes[n];
+      outflows[n] = 0;
+      for (const int d : {(axis + 1) % 3, (axis + 2) % 3}) {
+        outflows[n] +=
+            through(fine.faces[d], d, shifted(part(n), d, 1)) - through(fine.faces[d], d, part(n));
+      }
+      volume += size(at_centre, part(n));
       outflow += outflows[n];
     }
     for (Index n = 0; n + 1 < factor; ++n) {
-      flux += outflow * volumes[n] / volume - outflows[n];
-      faces(part(n + 1)) = flux / ring_size(grid, axis, start + n + 1);
+      flux += outflow * size(at_centre, part(n)) / volume - outflows[n];
+      faces(part(n + 1)) = flux / size(on_face(axis), part(n + 1));
     }
   });
   return faces;
@@ -98,8 +101,9 @@ StatePatch refine(const StatePatch& coarse, int axis, Index factor) {
   StatePatch fine;
   fine.grid = coarse.grid;
   fine.grid.cells[axis] *= factor;
-  const auto flat = [](const Index3&) { return 1.0; };
-  const auto volume = [&](const Index3& at) { return ring_size(fine.grid, axis, at[axis] + 0.5); };
+  const Box& box = coarse.density.box;
+  const Sizes size(fine.grid, box.with(axis, box.begin[axis] * factor, box.end[axis] * factor));
+  const auto volume = [&](const Index3& at) { return size(at_centre, at); };
   const auto mass = [&](const Index3& at) { return volume(at) * fine.density(at); };
 
   fine.density = refine_averages(coarse.density, axis, factor, volume);
@@ -108,11 +112,10 @@ StatePatch refine(const StatePatch& coarse, int axis, Index factor) {
     fine.per_mass.push_back(refine_averages(values, axis, factor, mass));
   }
   for (const int d : {(axis + 1) % 3, (axis + 2) % 3}) {
-    // A face normal to phi is no ring.
-    fine.faces[d] = d == 2 ? refine_averages(coarse.faces[d], axis, factor, flat)
-                           : refine_averages(coarse.faces[d], axis, factor, volume);
+    const auto area = [&](const Index3& at) { return size(on_face(d), at); };
+    fine.faces[d] = refine_averages(coarse.faces[d], axis, factor, area);
   }
-  fine.faces[axis] = refine_normal_faces(coarse, fine, axis, factor);
+  fine.faces[axis] = refine_normal_faces(coarse, fine, size, axis, factor);
   return fine;
 }
 

@@ -4,20 +4,11 @@
 #include <vector>
 
 #include "grid/grid.hpp"
-#include "io/slabs.hpp"
 
 namespace solenoid {
 
 /// Values on a box of global indices.
-struct BoxValues {
-  explicit BoxValues(const Box& extent = {}) : box(extent), values(extent.count()) {}
-
-  double& operator()(const Index3& at) { return values[place_in(box, at)]; }
-  double operator()(const Index3& at) const { return values[place_in(box, at)]; }
-
-  Box box;
-  std::vector<double> values;
-};
+using BoxValues = OnBox<double>;
 
 /// The state on a box of a grid's cells.
 struct StatePatch {

@@ -35,21 +35,19 @@ Channel::Channel(const Topology& topology)
 
 Channel::~Channel() = default;
 
-void Channel::open(int axis, int tag, const std::array<Index, 2>& counts) {
+void Channel::open(int axis, MessageKind kind, const std::array<Index, 2>& counts) {
   if (std::max(counts[0], counts[1]) > std::numeric_limits<int>::max()) {
     throw RunError("a ghost layer exceeds 16 GiB");
   }
   axis_ = axis;
-  tag_ = tag;
+  tag_ = static_cast<int>(kind);
   counts_ = {static_cast<int>(counts[0]), static_cast<int>(counts[1])};
   if (topology_.ranks()[axis] == 1) return;
   for (int side = 0; side < 2; ++side) {
     const int from = topology_.neighbour(axis, side);
     if (from == Topology::no_neighbour || counts_[side] == 0) continue;
-    check_mpi(MPI_Irecv(incoming(side), counts_[side], MPI_DOUBLE, from, 2 * tag + side,
-                        MPI_Comm_f2c(topology_.communicator().handle()),
-                        &traffic_->requests.emplace_back()),
-              "MPI_Irecv");
+    MPI_Irecv(incoming(side), counts_[side], MPI_DOUBLE, from, 2 * tag_ + side,
+              MPI_Comm_f2c(topology_.communicator().handle()), &traffic_->requests.emplace_back());
   }
 }
 
@@ -67,29 +65,15 @@ void Channel::send() {
   for (int side = 0; side < 2; ++side) {
     const int to = topology_.neighbour(axis_, 1 - side);
     if (to == Topology::no_neighbour || counts_[side] == 0) continue;
-    check_mpi(MPI_Isend(outgoing(side), counts_[side], MPI_DOUBLE, to, 2 * tag_ + side,
-                        MPI_Comm_f2c(topology_.communicator().handle()),
-                        &traffic_->requests.emplace_back()),
-              "MPI_Isend");
+    MPI_Isend(outgoing(side), counts_[side], MPI_DOUBLE, to, 2 * tag_ + side,
+              MPI_Comm_f2c(topology_.communicator().handle()), &traffic_->requests.emplace_back());
   }
-}
-
-void Channel::nudge() {
-  std::vector<MPI_Request>& requests = traffic_->requests;
-  if (requests.empty()) return;
-  int done = 0;
-  check_mpi(MPI_Testall(static_cast<int>(requests.size()), requests.data(), &done,
-                        traffic_->statuses.data()),
-            "MPI_Testall");
-  if (done != 0) requests.clear();
 }
 
 void Channel::wait() {
   std::vector<MPI_Request>& requests = traffic_->requests;
   if (requests.empty()) return;
-  check_mpi(
-      MPI_Waitall(static_cast<int>(requests.size()), requests.data(), traffic_->statuses.data()),
-      "MPI_Waitall");
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), traffic_->statuses.data());
   requests.clear();
 }
 

@@ -7,8 +7,11 @@
 
 namespace solenoid {
 
+/// Exchanges of different kinds may overtake each other.
+enum class MessageKind { at_once, flow, pencil_ends, emf };
+
 /// A message is named by the side of the block that receives it. Between the same blocks, those
-/// with the same tag arrive in the order in which their channels were opened and sent. A channel
+/// of the same kind arrive in the order in which their channels were opened and sent. A channel
 /// may be opened again after `wait`, and keeps its memory, which starts on a cache line.
 class Channel {
  public:
@@ -16,14 +19,12 @@ class Channel {
   ~Channel();
 
   /// Makes room for so many values on each side, and starts to listen.
-  void open(int axis, int tag, const std::array<Index, 2>& counts);
+  void open(int axis, MessageKind kind, const std::array<Index, 2>& counts);
 
   /// Where to put what fills `side` of the next block; null if there is no such block.
   double* outgoing(int side);
   void send();
 
-  /// Lets MPI move the exchange on, which most libraries do only within their calls.
-  void nudge();
   void wait();
 
   /// What has come for a side. Where there is no neighbour, room for the caller's own values.

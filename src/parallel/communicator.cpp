@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 #include <mpi.h>
 
-#include <array>
 #include <cstdlib>
 #include <new>
 
@@ -11,17 +10,9 @@
 
 namespace solenoid {
 
-void check_mpi(int code, const char* call) {
-  if (code == MPI_SUCCESS) return;
-  std::array<char, MPI_MAX_ERROR_STRING> text{};
-  int length = 0;
-  if (MPI_Error_string(code, text.data(), &length) != MPI_SUCCESS) text[0] = '\0';
-  throw RunError(fmt::format("{} failed with code {}: {}", call, code, text.data()));
-}
-
 MpiSession::MpiSession() {
   int started = 0;
-  check_mpi(MPI_Initialized(&started), "MPI_Initialized");
+  MPI_Initialized(&started);
   owner_ = started == 0;
   if (!owner_) return;
   // Without mpirun, Open MPI would start a daemon that only MPI_Comm_spawn needs.
@@ -31,17 +22,17 @@ MpiSession::MpiSession() {
       std::getenv("OMPI_COMM_WORLD_RANK") == nullptr) {
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
-  check_mpi(MPI_Init(nullptr, nullptr), "MPI_Init");
+  MPI_Init(nullptr, nullptr);
 }
 
 MpiSession::~MpiSession() {
-  if (owner_ && MPI_Finalize() != MPI_SUCCESS) fmt::print(stderr, "MPI_Finalize failed\n");
+  if (owner_) MPI_Finalize();
 }
 
 std::string mpi_library_version() {
   std::string text(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
   int length = 0;
-  check_mpi(MPI_Get_library_version(text.data(), &length), "MPI_Get_library_version");
+  MPI_Get_library_version(text.data(), &length);
   return text.substr(0, text.find_first_of(std::string(",\n\0", 3)));
 }
 
@@ -52,16 +43,20 @@ Communicator Communicator::world() { return Communicator(MPI_Comm_c2f(MPI_COMM_W
 Communicator Communicator::self() { return Communicator(MPI_Comm_c2f(MPI_COMM_SELF)); }
 
 Communicator::Communicator(int handle) : handle_(handle) {
-  check_mpi(MPI_Comm_rank(MPI_Comm_f2c(handle_), &rank_), "MPI_Comm_rank");
-  check_mpi(MPI_Comm_size(MPI_Comm_f2c(handle_), &size_), "MPI_Comm_size");
+  MPI_Comm_rank(MPI_Comm_f2c(handle_), &rank_);
+  MPI_Comm_size(MPI_Comm_f2c(handle_), &size_);
 }
 
-void Communicator::barrier() const { check_mpi(MPI_Barrier(MPI_Comm_f2c(handle_)), "MPI_Barrier"); }
+void Communicator::barrier() const { MPI_Barrier(MPI_Comm_f2c(handle_)); }
+
+void Communicator::make_progress() const {
+  int arrived = 0;
+  MPI_Iprobe(MPI_ANY_SOURCE, INT16_MAX, MPI_Comm_f2c(handle_), &arrived, MPI_STATUS_IGNORE);
+}
 
 void Communicator::max(std::span<double> values) const {
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
-                          MPI_MAX, MPI_Comm_f2c(handle_)),
-            "MPI_Allreduce");
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_MAX,
+                MPI_Comm_f2c(handle_));
 }
 
 double Communicator::max(double value) const {
@@ -70,35 +65,30 @@ double Communicator::max(double value) const {
 }
 
 void Communicator::sum(std::span<std::int64_t> values) const {
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT64_T,
-                          MPI_SUM, MPI_Comm_f2c(handle_)),
-            "MPI_Allreduce");
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT64_T, MPI_SUM,
+                MPI_Comm_f2c(handle_));
 }
 
 void Communicator::broadcast(std::string& text, int root) const {
   auto length = static_cast<std::int64_t>(text.size());
-  check_mpi(MPI_Bcast(&length, 1, MPI_INT64_T, root, MPI_Comm_f2c(handle_)), "MPI_Bcast");
+  MPI_Bcast(&length, 1, MPI_INT64_T, root, MPI_Comm_f2c(handle_));
   text.resize(length);
-  check_mpi(MPI_Bcast(text.data(), static_cast<int>(length), MPI_CHAR, root, MPI_Comm_f2c(handle_)),
-            "MPI_Bcast");
+  MPI_Bcast(text.data(), static_cast<int>(length), MPI_CHAR, root, MPI_Comm_f2c(handle_));
 }
 
 std::vector<double> Communicator::gather(std::span<const double> values) const {
   std::vector<double> all(is_root() ? values.size() * size_ : 0);
   const int count = static_cast<int>(values.size());
-  check_mpi(MPI_Gather(values.data(), count, MPI_DOUBLE, all.data(), count, MPI_DOUBLE, 0,
-                       MPI_Comm_f2c(handle_)),
-            "MPI_Gather");
+  MPI_Gather(values.data(), count, MPI_DOUBLE, all.data(), count, MPI_DOUBLE, 0,
+             MPI_Comm_f2c(handle_));
   return all;
 }
 
 std::int64_t Communicator::sum_on_node(std::int64_t value) const {
   MPI_Comm node = MPI_COMM_NULL;
-  check_mpi(
-      MPI_Comm_split_type(MPI_Comm_f2c(handle_), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node),
-      "MPI_Comm_split_type");
+  MPI_Comm_split_type(MPI_Comm_f2c(handle_), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   Communicator(MPI_Comm_c2f(node)).sum(std::span(&value, 1));
-  check_mpi(MPI_Comm_free(&node), "MPI_Comm_free");
+  MPI_Comm_free(&node);
   return value;
 }
 

@@ -27,10 +27,8 @@ std::string mpi_library_version();
 /// Seconds on MPI's clock, which under a simulator is the simulated one.
 double wall_seconds();
 
-/// Throws RunError, with MPI's own words, unless `code` is MPI_SUCCESS.
-void check_mpi(int code, const char* call);
-
-/// A view of an MPI communicator. All but rank, size, is_root, handle and abort are collective.
+/// A view of an MPI communicator. An error within MPI ends all ranks, as is MPI's default: one that
+/// was thrown would leave the others waiting.
 class Communicator {
  public:
   static Communicator world();
@@ -43,6 +41,10 @@ class Communicator {
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
 
+  /// Lets messages move on, which in most libraries they do only within MPI's calls.
+  void make_progress() const;
+
+  // These are collective.
   void barrier() const;
   void max(std::span<double> values) const;
   double max(double value) const;

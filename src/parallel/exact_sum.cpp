@@ -1,62 +1,54 @@
 #include "parallel/exact_sum.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <limits>
 #include <vector>
 
-#include "grid/row_loops.hpp"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "parallel/exact_sum.cpp"
+#include <hwy/foreach_target.h>
 
-namespace solenoid {
-namespace {
+#include "simd/lanes-inl.hpp"
 
-constexpr int batch_bits = 9;
-
-SOLENOID_WIDEST_VECTORS
-double largest_size(const double* terms, std::size_t count) {
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (std::size_t n = 0; n < count; ++n) {
-    const double size = std::abs(terms[n]);
-    largest = size > largest ? size : largest;
-  }
-  return largest;
-}
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
 
 /// Adding a large number rounds a term to a fixed place, coarse enough for a batch of such parts to
-/// add up exactly. Takes two such parts from each term, and returns their sums.
-SOLENOID_WIDEST_VECTORS
-std::array<double, 2> take_leading_parts(double* terms, std::size_t count, double largest) {
-  const double coarse = std::ldexp(1.5, std::ilogb(largest) + batch_bits + 2);
-  const double fine = std::ldexp(coarse, batch_bits - 52);
-  double first = 0;
-  double second = 0;
-#pragma omp simd reduction(+ : first, second)
-  for (std::size_t n = 0; n < count; ++n) {
-    const double high = (terms[n] + coarse) - coarse;
-    const double rest = terms[n] - high;
-    const double low = (rest + fine) - fine;
-    terms[n] = rest - low;
-    first += high;
-    second += low;
+/// add up exactly. Takes two such parts from each term, until nothing is left.
+void consume_batch(ExactSum& sum, double* terms, std::int64_t count) {
+  constexpr int batch_bits = std::bit_width(std::size_t{ExactSum::batch - 1});
+  for (; count % lanes != 0; --count) sum.add(terms[count - 1]);
+  Simd left = 1e-200;  // Parts are taken even from zeros: a NaN among them shows only in the sums.
+  for (std::int64_t n = 0; n < count; n += lanes) left = max(abs(load_unaligned(terms + n)), left);
+  double largest = largest_lane(left);
+  for (; largest >= 1e-200 && largest < 1e200; largest = largest_lane(left)) {
+    const double coarse = std::ldexp(1.5, std::ilogb(largest) + batch_bits + 2);
+    const double fine = std::ldexp(coarse, batch_bits - 52);
+    Simd first = left = 0, second = 0;
+    for (std::int64_t n = 0; n < count; n += lanes) {
+      const Simd high = (load_unaligned(terms + n) + coarse) - coarse;
+      const Simd rest = load_unaligned(terms + n) - high;
+      const Simd low = (rest + fine) - fine;
+      hn::StoreU((rest - low).raw, Tag(), terms + n);
+      first = first + high;
+      second = second + low;
+      left = max(abs(rest - low), left);
+    }
+    for (const Simd parts : {first, second}) sum.add(hn::GetLane(hn::SumOfLanes(Tag(), parts.raw)));
   }
-  return {first, second};
+  for (std::int64_t n = 0; n < count && largest != 0; ++n) sum.add(terms[n]);
 }
 
-}  // namespace
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace solenoid {
+
+HWY_EXPORT(consume_batch);
 
 void ExactSum::consume(std::span<double> terms) {
-  while (!terms.empty()) {
-    const std::span batch = terms.first(std::min(terms.size(), std::size_t{1} << batch_bits));
-    terms = terms.subspan(batch.size());
-    // Takes parts even from zeros, since a NaN among them shows only in the sums.
-    double largest = std::max(largest_size(batch.data(), batch.size()), 1e-200);
-    while (largest >= 1e-200 && largest < 1e200) {
-      for (const double part : take_leading_parts(batch.data(), batch.size(), largest)) add(part);
-      largest = largest_size(batch.data(), batch.size());
-    }
-    if (largest == 0) continue;
-    for (const double term : batch) add(term);
+  for (std::int64_t n = 0; n < std::ssize(terms); n += batch) {
+    HWY_DYNAMIC_DISPATCH(consume_batch)(*this, &terms[n], std::min(batch, std::ssize(terms) - n));
   }
 }
 
@@ -117,3 +109,4 @@ Ledger sum_over_ranks(const Communicator& communicator, const Ledger& shares) {
 }
 
 }  // namespace solenoid
+#endif

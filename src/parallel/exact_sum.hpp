@@ -33,7 +33,8 @@ class ExactSum {
     if (exponent == 0x7ff) ++not_finite_;
   }
 
-  /// The same as adding each term, but faster. Overwrites them.
+  /// The same as adding each term, but faster, and fastest in whole batches. Overwrites them.
+  static constexpr std::int64_t batch = 512;
   void consume(std::span<double> terms);
 
   Digits digits() const;
@@ -50,9 +51,10 @@ class ExactSum {
 /// Replaces each sum by its total over all ranks, in one reduction.
 void sum_over_ranks(const Communicator& communicator, std::span<ExactSum> sums);
 
-/// Running totals since the start of a run, such as the energy that a source has added. Each is a
-/// column of the history and is kept in checkpoints. A rank holds its own share, and all ranks must
-/// hold the same names: make an entry at construction, not when it is first needed.
+/// Running totals since the start of a run, such as the energy that a source has added. Each is
+/// kept in checkpoints, and is a column of the history unless its name starts with a slash. A rank
+/// holds its own share, and all ranks must hold the same names: make an entry at construction, not
+/// when it is first needed.
 using Ledger = std::map<std::string, ExactSum>;
 
 /// The ledger's totals over all ranks.

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "parallel/channel.hpp"
-
 namespace solenoid {
 namespace {
 
@@ -120,64 +118,46 @@ Index values_in(const std::vector<Variables>& all, int axis, const Box& box) {
 
 }  // namespace
 
-struct Halo::Exchange {
-  explicit Exchange(const Topology& topology) : channel(topology) {}
+std::shared_ptr<Channel> Halo::idle_channel() {
+  for (const std::shared_ptr<Channel>& channel : channels_) {
+    if (channel.use_count() == 1) return channel;
+  }
+  return channels_.emplace_back(std::make_shared<Channel>(topology_));
+}
 
-  Channel channel;
-  std::vector<Variables> variables;
-  int axis = 0;
-  std::array<Box, 2> ghosts;  // By side.
-};
-
-Halo::Halo(const Topology& topology, const Block& block)
-    : topology_(topology), cells_(block.cells) {}
-
-Halo::~Halo() = default;
-
-void Halo::start(int slot, std::vector<Variables> variables, const Layers& layers) {
-  while (std::ssize(slots_) <= slot) slots_.push_back(std::make_unique<Exchange>(topology_));
-  Exchange& exchange = *slots_[slot];
+std::function<void()> Halo::start(MessageKind kind, std::vector<Variables> variables,
+                                  const Layers& layers) {
   const int axis = layers.axis;
   const Index n = cells_[axis];
-  exchange.variables = std::move(variables);
-  exchange.axis = axis;
-  exchange.ghosts = {layers.across.with(axis, -layers.below, 0),
-                     layers.across.with(axis, n, n + layers.above)};
-  if (topology_.ranks()[axis] == 1) return;
+  const std::array<Box, 2> ghosts{layers.across.with(axis, -layers.below, 0),
+                                  layers.across.with(axis, n, n + layers.above)};
+  if (topology_.ranks()[axis] == 1) {
+    return [=, this, all = std::move(variables)] {
+      if (topology_.neighbour(axis, 0) == Topology::no_neighbour) return;
+      for (const Variables& some : all) wrap_round(some, axis, ghosts, n);
+    };
+  }
 
   const std::array<Box, 2> sources{layers.across.with(axis, n - layers.below, n),
                                    layers.across.with(axis, 0, layers.above)};
-  exchange.channel.open(axis, slot,
-                        {values_in(exchange.variables, axis, sources[0]),
-                         values_in(exchange.variables, axis, sources[1])});
+  const std::shared_ptr<Channel> channel = idle_channel();
+  channel->open(axis, kind,
+                {values_in(variables, axis, sources[0]), values_in(variables, axis, sources[1])});
   for (int side = 0; side < 2; ++side) {
-    double* next = exchange.channel.outgoing(side);
+    double* next = channel->outgoing(side);
     if (next == nullptr) continue;
-    for (const Variables& some : exchange.variables) {
+    for (const Variables& some : variables)
       next = copy_message<true>(some, axis, sources[side], next);
-    }
   }
-  exchange.channel.send();
-}
-
-void Halo::finish(int slot) {
-  Exchange& exchange = *slots_[slot];
-  const int axis = exchange.axis;
-  exchange.channel.wait();
-  if (topology_.ranks()[axis] == 1) {
-    if (topology_.neighbour(axis, 0) == Topology::no_neighbour) return;
-    for (const Variables& some : exchange.variables) {
-      wrap_round(some, axis, exchange.ghosts, cells_[axis]);
+  channel->send();
+  return [=, this, all = std::move(variables)] {
+    channel->wait();
+    for (int side = 0; side < 2; ++side) {
+      if (topology_.neighbour(axis, side) == Topology::no_neighbour) continue;
+      double* next = channel->incoming(side);
+      for (const Variables& some : all) next = copy_message<false>(some, axis, ghosts[side], next);
     }
-    return;
-  }
-  for (int side = 0; side < 2; ++side) {
-    if (topology_.neighbour(axis, side) == Topology::no_neighbour) continue;
-    double* next = exchange.channel.incoming(side);
-    for (const Variables& some : exchange.variables) {
-      next = copy_message<false>(some, axis, exchange.ghosts[side], next);
-    }
-  }
+  };
 }
 
 }  // namespace solenoid

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "grid/array.hpp"
-#include "parallel/topology.hpp"
+#include "parallel/channel.hpp"
 
 namespace solenoid {
 
@@ -24,29 +24,27 @@ struct Layers {
   Box across;  ///< The range along the other two axes. Along the first it grows to whole tiles.
 };
 
-/// Several exchanges may be under way at once, each in a slot of its own. Neighbours must start
-/// the same exchanges in the same slots, which are the tags of their channels. A side with no
-/// neighbour is left alone.
+/// Several exchanges may be under way at once. Neighbours must start those of one kind in the same
+/// order. A side with no neighbour is left alone.
 class Halo {
  public:
-  Halo(const Topology& topology, const Block& block);
-  ~Halo();
+  Halo(const Topology& topology, const Block& block) : topology_(topology), cells_(block.cells) {}
 
-  /// The layers that are sent must not change before `finish`.
-  void start(int slot, std::vector<Variables> variables, const Layers& layers);
-  void finish(int slot);
+  /// Returns what finishes the exchange. The layers that are sent must not change before that.
+  [[nodiscard]] std::function<void()> start(MessageKind kind, std::vector<Variables> variables,
+                                            const Layers& layers);
 
-  void exchange(int slot, std::vector<Variables> variables, const Layers& layers) {
-    start(slot, std::move(variables), layers);
-    finish(slot);
+  void exchange(std::vector<Variables> variables, const Layers& layers) {
+    start(MessageKind::at_once, std::move(variables), layers)();
   }
 
- private:
-  struct Exchange;
+  /// A channel that nobody else holds, with the memory of its earlier messages.
+  std::shared_ptr<Channel> idle_channel();
 
+ private:
   const Topology& topology_;
   Index3 cells_;
-  std::vector<std::unique_ptr<Exchange>> slots_;
+  std::vector<std::shared_ptr<Channel>> channels_;
 };
 
 }  // namespace solenoid

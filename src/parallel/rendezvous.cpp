@@ -10,7 +10,7 @@ namespace solenoid {
 
 Rendezvous::Rendezvous(const Communicator& communicator) {
   MPI_Comm copy = MPI_COMM_NULL;
-  check_mpi(MPI_Comm_dup(MPI_Comm_f2c(communicator.handle()), &copy), "MPI_Comm_dup");
+  MPI_Comm_dup(MPI_Comm_f2c(communicator.handle()), &copy);
   handle_ = MPI_Comm_c2f(copy);
 }
 

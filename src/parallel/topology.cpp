@@ -31,9 +31,7 @@ int create_cartesian(const Communicator& parent, const Ranks& ranks,
   std::array<int, 3> sizes{ranks[2], ranks[1], ranks[0]};
   std::array<int, 3> wraps{periodic[2], periodic[1], periodic[0]};
   MPI_Comm cartesian = MPI_COMM_NULL;
-  check_mpi(
-      MPI_Cart_create(MPI_Comm_f2c(parent.handle()), 3, sizes.data(), wraps.data(), 0, &cartesian),
-      "MPI_Cart_create");
+  MPI_Cart_create(MPI_Comm_f2c(parent.handle()), 3, sizes.data(), wraps.data(), 0, &cartesian);
   return MPI_Comm_c2f(cartesian);
 }
 
@@ -90,12 +88,11 @@ Topology::Topology(const Communicator& parent, const Ranks& ranks,
     : communicator_(create_cartesian(parent, ranks, periodic)), ranks_(ranks) {
   MPI_Comm cartesian = MPI_Comm_f2c(communicator_.handle());
   std::array<int, 3> coordinates{};
-  check_mpi(MPI_Cart_coords(cartesian, communicator_.rank(), 3, coordinates.data()),
-            "MPI_Cart_coords");
+  MPI_Cart_coords(cartesian, communicator_.rank(), 3, coordinates.data());
   for (int d = 0; d < 3; ++d) {
     place_[d] = coordinates[2 - d];
     std::array<int, 2>& pair = neighbours_[d];
-    check_mpi(MPI_Cart_shift(cartesian, 2 - d, 1, &pair[0], &pair[1]), "MPI_Cart_shift");
+    MPI_Cart_shift(cartesian, 2 - d, 1, &pair[0], &pair[1]);
     for (int& rank : pair) rank = rank == MPI_PROC_NULL ? no_neighbour : rank;
   }
 }

@@ -44,14 +44,15 @@ double find_root(const Function& function, Probe far, Probe near, double toleran
   return best.x;
 }
 
-/// The root of a rising function, sought outward from 0 as far as `reach` on either side.
+/// The root of a rising function, sought outward from 0 as far as `farthest` on either side.
 template <class Function>
-std::optional<double> find_rising_root(const Function& function, double reach, double tolerance) {
+std::optional<double> find_rising_root(const Function& function, double farthest,
+                                       double tolerance) {
   Probe inner{0, function(0.0)};
   if (std::abs(inner.value) <= tolerance) return 0.0;
   const double direction = inner.value > 0 ? -1 : 1;
-  for (double distance = 0.25; std::abs(inner.x) < reach; distance *= 2) {
-    const double x = direction * std::min(distance, reach);
+  for (double distance = 0.25; std::abs(inner.x) < farthest; distance *= 2) {
+    const double x = direction * std::min(distance, farthest);
     const Probe outer{x, function(x)};
     if (direction * outer.value >= -tolerance) return find_root(function, inner, outer, tolerance);
     inner = outer;

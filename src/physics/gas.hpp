@@ -7,7 +7,9 @@
 
 namespace solenoid {
 
-using Vec3 = std::array<double, 3>;
+template <class Real>
+using Triple = std::array<Real, 3>;
+using Vec3 = Triple<double>;
 
 inline double dot(const Vec3& a, const Vec3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
@@ -30,12 +32,15 @@ struct Primitive {
   Vec3 field{};
 };
 
-struct Conserved {
-  double density = 0;
-  Vec3 momentum{};
-  double energy = 0;  ///< Thermal, kinetic and magnetic. Isothermal gas keeps 0 here.
-  Vec3 field{};
+/// The vector q of equation 5, or its flux.
+template <class Real>
+struct ConservedOf {
+  Real density{};
+  Triple<Real> momentum{};
+  Real energy{};  ///< Thermal, kinetic and magnetic. Isothermal gas keeps 0 here.
+  Triple<Real> field{};
 };
+using Conserved = ConservedOf<double>;
 
 inline double kinetic_energy(const Conserved& q) {
   return 0.5 * dot(q.momentum, q.momentum) / q.density;

@@ -19,7 +19,7 @@ using Transverse = std::complex<double>;  ///< The second and third components o
 
 constexpr double negligible = 1e-9;  ///< A relative size below which a jump or a field is none.
 constexpr double root_tolerance = 1e-14;
-constexpr double reach = 64;  ///< Of searches in the logarithm of a pressure.
+constexpr double log_range = 64;  ///< Of searches in the logarithm of a pressure.
 constexpr const char* vacuum_message =
     "no solution: the two states part so fast that a vacuum opens between them";
 
@@ -93,7 +93,7 @@ Side compress_to(const Primitive& outer, int direction, double log_total_pressur
   const auto excess = [&](double strength) {
     return std::log(curves.fast_wave(ahead, strength).behind.total_pressure()) - log_total_pressure;
   };
-  const std::optional<double> strength = find_rising_root(excess, 4 * reach, root_tolerance);
+  const std::optional<double> strength = find_rising_root(excess, 4 * log_range, root_tolerance);
   if (!strength) throw RunError("no solution found: the two pressures are too far apart");
   Side side{direction, {outer}};
   side.add(Family::fast, curves.fast_wave(ahead, *strength), unit_or(transverse(outer.field), 1));
@@ -107,7 +107,7 @@ Sides solve_three_waves(const Primitive& left, const Primitive& right, double ga
     return Sides{compress_to(left, -1, start + x, gamma), compress_to(right, 1, start + x, gamma)};
   };
   const auto gap = [&](double x) { return velocity_gap(sides_at(x))[0] / speed; };
-  const std::optional<double> root = find_rising_root(gap, reach, 10 * root_tolerance);
+  const std::optional<double> root = find_rising_root(gap, log_range, 10 * root_tolerance);
   if (!root) throw RunError(gap(0) > 0 ? vacuum_message : "no solution found: too strong a shock");
   return sides_at(*root);
 }
@@ -128,7 +128,7 @@ Side connect(const Primitive& outer, int direction, double pressure, Transverse 
     return std::log(slow_wave(curves.fast_wave(ahead, strength).behind).behind.pressure / pressure);
   };
   // A goal that is out of reach shows in the mismatch at the contact.
-  const double strength = find_rising_root(excess, reach, root_tolerance).value_or(0);
+  const double strength = find_rising_root(excess, log_range, root_tolerance).value_or(0);
   const Passage fast = curves.fast_wave(ahead, strength);
 
   const Transverse outer_unit = unit_or(transverse(outer.field), unit_or(field, 1));

@@ -35,9 +35,9 @@ class OpenSideCounter final : public Source {
  public:
   explicit OpenSideCounter(const SourceContext& context)
       : state_(context.state),
-        ghosts_(context.ghosts),
+        boundaries_(context.ghosts.boundaries()),
         ledger_(context.ledger),
-        sides_(open_sides(state_.block.grid, ghosts_.settings())) {
+        sides_(open_sides(state_.block.grid, boundaries_.settings())) {
     ledger_[first_mass_entry] = {};
     for (const OpenSide& side : sides_) ledger_[side.entry()] = {};
   }
@@ -55,7 +55,7 @@ class OpenSideCounter final : public Source {
  private:
   void weigh(ExactSum& mass) const {
     for_each(state_.block.interior(), [&](const Index3& at) {
-      mass.add(state_.cells(var::density, at) * state_.block.volume(at[0]));
+      mass.add(state_.cells(var::density, at) * state_.metric.volume(at));
     });
   }
 
@@ -65,17 +65,16 @@ class OpenSideCounter final : public Source {
     const int axis = open.axis;
     const Index inward = open.side == 0 ? 1 : -1;
     const Index layer = open.side == 0 ? 0 : block.cells[axis] - 1;
-    const double scale = inward * duration / block.grid.spacing(axis);
     ExactSum& entered = ledger_[open.entry()];
     for_each(block.interior().with(axis, layer, layer + 1), [&](const Index3& at) {
-      if (ghosts_.prescribes(axis, open.side, shifted(at, axis, -inward))) return;
-      const double weight = axis == 0 ? block.face_weight(at[0], open.side) : 1.0;
-      entered.add(scale * weight * block.volume(at[0]) * state_.cells(var::momentum + axis, at));
+      if (boundaries_.prescribes(axis, open.side, at)) return;
+      const double area = state_.metric.area(axis, shifted(at, axis, open.side));
+      entered.add(inward * duration * area * state_.cells(var::momentum + axis, at));
     });
   }
 
   const State& state_;
-  const Ghosts& ghosts_;
+  const Boundaries& boundaries_;
   Ledger& ledger_;
   std::vector<OpenSide> sides_;
 };

@@ -6,52 +6,109 @@
 #define SOLENOID_BUNDLE_INL
 #endif
 
-#include "boundary/ghosts.hpp"
-#include "scheme/cell-inl.hpp"
+#include "boundary/wall.hpp"
+#include "grid/stencil-inl.hpp"
+#include "scheme/workspace.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// What Powell's source lends to the momentum, then to the energy.
-using Borrowed = std::array<V, 4>;
+/// A sweep of one slab.
+struct Sweep {
+  Workspace& work;
+  int axis;
+  std::array<int, 3> order;  ///< Of the step's sweeps.
+  Box slab;
+  std::array<const double*, 2> ends;  ///< The packed ghosts below and above its pencils.
 
-/// The variables of a cell that a sweep reads.
-constexpr int read_variables = var::compression + 1;
-
-/// Reads them with the normal component first. Returns the compression.
-template <int axis>
-HWY_INLINE V read_turned(const double* cell, Conserveds& q) {
-  q.density = load(cell, var::density);
-  q.energy = load(cell, var::energy);
-#pragma GCC unroll 3
-  for (int d = 0; d < 3; ++d) {
-    q.momentum[d] = load(cell, var::momentum + (axis + d) % 3);
-    q.field[d] = load(cell, var::field + (axis + d) % 3);
+  Index length() const { return work.state.block.cells[axis]; }
+  bool comes_before(int other) const {
+    return std::ranges::find(order, axis) < std::ranges::find(order, other);
   }
-  return load(cell, var::compression);
+  /// Whether the cells are so much longer along this axis than along another as to need care.
+  bool has_long_cells() const {
+    const auto thinness = [&](int d) { return work.state.metric.inverse_spacing(d); };
+    return std::max({thinness(0), thinness(1), thinness(2)}) > 8.5 * thinness(axis);
+  }
+  bool is_first() const {
+    return axis ==
+           *std::ranges::find_if(order, [&](int d) { return work.state.block.grid.active(d); });
+  }
+};
+
+/// What a sweep adds to Workspace::sums in a cell.
+struct Gain {
+  Triple<Simd> momentum;
+  Simd energy;
+  Triple<Simd> emf;
+};
+
+inline Index tiles_for(Index cells) { return (cells + lanes - 1) / lanes; }
+
+inline Index bundles_in(int axis, const Box& slab) {
+  return axis == 0 ? tiles_for(slab.extent(1) * slab.extent(2))
+                   : tiles_for(slab.extent(0)) * slab.extent(3 - axis);
 }
 
-template <int axis>
-HWY_INLINE void write_turned(double* cell, const Conserveds& q) {
-  store(cell, var::density, q.density);
-  store(cell, var::energy, q.energy);
-#pragma GCC unroll 3
-  for (int d = 0; d < 3; ++d) {
-    store(cell, var::momentum + (axis + d) % 3, q.momentum[d]);
-    store(cell, var::field + (axis + d) % 3, q.field[d]);
+/// Of cell `i` in each of a bundle's pencils.
+Simd volumes(const auto& bundle, const Sweep& sweep, Index i) {
+  Lanes values{};
+  for (Index lane = 0; lane < bundle.pencils(); ++lane)
+    values[lane] = sweep.work.state.metric.volume(bundle.cell_of(lane, i));
+  return load_unaligned(values.data());
+}
+
+template <class Bundle>
+void add_to_plane(const Bundle& bundle, const ConservedOf<Simd>& flux, Plane& plane) {
+  alignas(Simd) std::array<double, var::conserved * lanes> tile{};
+  store_conserved(tile.data(), flux, Bundle::order);
+  for (Index lane = 0; lane < bundle.pencils(); ++lane) {
+    Conserved& total = plane.flux(bundle.cell_of(lane, plane.face));
+    total = total + State::conserved(&tile[lane], lanes);
   }
 }
 
-/// The doubles in one layer of a bundle's packed end: a vector for each variable, tracers last.
+/// The conducting walls at the ends of one bundle after another.
+class PencilWalls {
+ public:
+  void select(const auto& bundle, const Sweep& sweep) {
+    const Boundaries& boundaries = sweep.work.ghosts.boundaries();
+    for (int side = 0; side < 2; ++side) {
+      const Boundary* boundary = boundaries.physical(sweep.axis, side);
+      if (boundary == nullptr || !is_conducting(boundary->kind)) continue;
+      faces_[side] = side * sweep.length();
+      for (Index lane = 0; lane < bundle.pencils(); ++lane) {
+        const Index3 at = bundle.cell_of(lane, faces_[side] - side);
+        const bool is_wall = boundaries.is_wall(sweep.axis, side, at);
+        grips_[side][lane] =
+            is_wall ? wall_grip(sweep.work.state, boundaries.settings(), sweep.axis, side, at) : -1;
+      }
+    }
+  }
+
+  HWY_INLINE bool has(Index face) const { return face == faces_[0] || face == faces_[1]; }
+
+  /// See wall_grip. It is -1 in the lanes that have inflow.
+  HWY_INLINE Simd grip(Index face) const {
+    return load_unaligned(grips_[face == 0 ? 0 : 1].data());
+  }
+
+ private:
+  std::array<Index, 2> faces_{-2 * ghost_layers, -2 * ghost_layers};
+  std::array<Lanes, 2> grips_{};
+};
+
+/// Ghosts travel in the form in which the sweep reads them, and are never copied into the block's
+/// own: bundle after bundle, layer after layer, a vector for each variable and then each tracer.
 inline Index packed_layer(const State& state) {
-  return (read_variables + state.tracers.variables()) * lanes;
+  return (var::count + state.tracers.variables()) * lanes;
 }
 
 /// The ghosts of one bundle after another.
 class BundleGhosts {
  public:
-  BundleGhosts(const Sweep& task, const Ends& ends)
-      : ends_(ends), layer_(packed_layer(task.state)), length_(task.state.block.cells[task.axis]) {}
+  explicit BundleGhosts(const Sweep& sweep)
+      : ends_(sweep.ends), layer_(packed_layer(sweep.work.state)), length_(sweep.length()) {}
 
   void select(Index bundle) { first_ = bundle * ghost_layers; }
 
@@ -63,20 +120,20 @@ class BundleGhosts {
   HWY_INLINE const double* cell(Index i) const {
     const double* ghost = i < 0 ? ends_[0] + (first_ + i + ghost_layers) * layer_
                                 : ends_[1] + (first_ + i - length_) * layer_;
-    prefetch<read_variables>(ghost + ghost_layers * layer_);
+    prefetch<var::count>(ghost + ghost_layers * layer_);
     return ghost;
   }
 
-  void read_tracer(int tracer, V* line) const {
+  void read_tracer(int tracer, Simd* line) const {
     for (Index n = 0; n < ghost_layers; ++n) {
       for (const Index i : {n - ghost_layers, length_ + n}) {
-        line[i] = load(cell(i), read_variables + tracer);
+        line[i] = load(cell(i), var::count + tracer);
       }
     }
   }
 
  private:
-  Ends ends_;
+  std::array<const double*, 2> ends_;
   Index layer_, length_;
   Index first_ = 0;
 };

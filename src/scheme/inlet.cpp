@@ -2,34 +2,34 @@
 
 #include <tuple>
 
-#include "boundary/inflow.hpp"
-
 namespace solenoid {
 namespace {
 
 /// Whether an edge of an inflow side also lies in a conducting wall or on the axis.
-bool is_grounded(const Block& block, const Ghosts& ghosts, int axis, int other, Index3 edge) {
+bool is_grounded(const Block& block, const Boundaries& boundaries, int axis, int other,
+                 Index3 edge) {
   if (edge[other] != 0 && edge[other] != block.cells[other]) return false;
   const int side = edge[other] == 0 ? 0 : 1;
-  const Boundary* boundary = ghosts.physical(other, side);
+  const Boundary* boundary = boundaries.physical(other, side);
   edge[axis] = std::min(edge[axis], block.cells[axis] - 1);
-  return ghosts.is_wall(other, side, edge) ||
+  return boundaries.is_wall(other, side, edge) ||
          (boundary != nullptr && boundary->kind == BoundaryKind::axis);
 }
 
-void add_edges(const State& state, const Ghosts& ghosts, int axis, int side, int e, double time,
-               std::vector<PrescribedEdge>& edges) {
+void add_edges(const State& state, const Boundaries& boundaries, int axis, int side, int e,
+               double time, std::vector<PrescribedEdge>& edges) {
   const Block& block = state.block;
-  const InflowSide& inflow = *ghosts.inflow(axis, side);
+  const InflowSide& inflow = *boundaries.inflow(axis, side);
   const int other = 3 - axis - e;
   const bool has_two_faces = block.grid.active(other);
   for_each(block.points(on_edge(e)).layer(axis, side * block.cells[axis]), [&](const Index3& at) {
     const double before = has_two_faces && inflow.holds(shifted(at, other, -1)) ? 1 : 0;
     const double own = inflow.holds(at) ? 1 : 0;
     if (before + own == 0) return;
-    if (is_grounded(block, ghosts, axis, other, at)) return edges.push_back({at, e, axis, 0, {}});
+    if (is_grounded(block, boundaries, axis, other, at))
+      return edges.push_back({at, e, axis, 0, {}});
     // Both ends of a periodic axis are one edge, whatever the formula says.
-    const bool wraps = ghosts.settings().periodic()[other] &&
+    const bool wraps = boundaries.settings().periodic()[other] &&
                        block.offset[other] + at[other] == block.grid.cells[other];
     const Index3 place = shifted(at, other, wraps ? -block.grid.cells[other] : 0);
     const Vec3 emf = ideal_emf(inflow.on_side(block.position(place, on_edge(e)), time));
@@ -39,21 +39,23 @@ void add_edges(const State& state, const Ghosts& ghosts, int axis, int side, int
 
 }  // namespace
 
-double PrescribedEdge::value(const Array& emf_parts) const {
+double PrescribedEdge::value(const Array& sums) const {
   const auto part_of = [&](int n) {
     const Index3 face = shifted(at, 3 - axis - component, n - 1);
-    return shares[n] == 0 ? 0 : shares[n] * emf_parts(part::upwind(axis, component), face);
+    return shares[n] == 0 ? 0 : shares[n] * sums(sum::upwind(axis, component), face);
   };
   return emf + (part_of(0) + part_of(1));
 }
 
-std::vector<PrescribedEdge> prescribed_edges(const State& state, const Ghosts& ghosts, double dt) {
+std::vector<PrescribedEdge> prescribed_edges(const Workspace& work) {
+  const State& state = work.state;
+  const Boundaries& boundaries = work.ghosts.boundaries();
   std::vector<PrescribedEdge> edges;
   for (int axis = 0; axis < 3; ++axis) {
     for (int side = 0; side < 2; ++side) {
-      if (ghosts.inflow(axis, side) == nullptr) continue;
+      if (boundaries.inflow(axis, side) == nullptr) continue;
       for (const int e : {(axis + 1) % 3, (axis + 2) % 3}) {
-        add_edges(state, ghosts, axis, side, e, state.time + 0.5 * dt, edges);
+        add_edges(state, boundaries, axis, side, e, state.time + 0.5 * work.dt, edges);
       }
     }
   }
@@ -63,24 +65,28 @@ std::vector<PrescribedEdge> prescribed_edges(const State& state, const Ghosts& g
   return edges;
 }
 
-void admit_field(State& state, const InflowSide& inflow, int axis, int side, const Box& slab,
-                 double dt, OnBox<Conserved>& fluxes, Array& emf_parts) {
+void admit_field(Workspace& work, Plane& plane, const Box& slab) {
+  State& state = work.state;
   const Block& block = state.block;
+  const int axis = plane.axis;
+  const int side = plane.face == 0 ? 0 : 1;
+  const InflowSide* inflow = work.ghosts.boundaries().inflow(axis, side);
+  if (inflow == nullptr || plane.face != side * block.cells[axis]) return;
   const double inward = side == 0 ? 1 : -1;
-  for_each(slab.layer(axis, side * block.cells[axis]), [&](const Index3& face) {
-    if (!inflow.holds(face)) return;
+  for_each(slab.layer(axis, plane.face), [&](const Index3& face) {
+    if (!inflow->holds(face)) return;
     const Index3 cell = shifted(face, axis, -side);
     const Primitive given =
-        inflow.on_side(block.position(face, on_face(axis)), state.time + 0.5 * dt);
+        inflow->on_side(block.position(face, on_face(axis)), state.time + 0.5 * work.dt);
     Conserved q = state.conserved(cell);
-    Conserved& flux = fluxes(face);
+    Conserved& flux = plane.flux(face);
     const double through = given.field[axis];
     const double root = std::sqrt(q.density);
     const double leaving = -inward * flux.density / root;
     // Gas that leaves faster than the Alfven speed takes the feet of the field lines along.
     const double tied = leaving <= 0 ? 1 : std::max(0.0, 1 - leaving / std::abs(through));
     const double weight =
-        inward * dt / block.grid.spacing(axis) * (axis == 0 ? block.face_weight(cell[0], side) : 1);
+        inward * work.dt * state.metric.area(axis, face) / state.metric.volume(cell);
 
     for (const int t : {(axis + 1) % 3, (axis + 2) % 3}) {
       const double per_mass =
@@ -89,7 +95,7 @@ void admit_field(State& state, const InflowSide& inflow, int axis, int side, con
       const double frozen = flux.density * per_mass - slide;
       const double wanted = tied * frozen + (1 - tied) * flux.field[t];
       const double lacking = wanted - (given.velocity[axis] * given.field[t] - slide);
-      emf_parts(part::upwind(axis, 3 - axis - t), face) = t == (axis + 1) % 3 ? -lacking : lacking;
+      work.sums(sum::upwind(axis, 3 - axis - t), face) = t == (axis + 1) % 3 ? -lacking : lacking;
 
       // What the sweep has missed enters as an Alfven wave, with its momentum and energy.
       const double field = wanted - flux.field[t];

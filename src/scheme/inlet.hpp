@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "boundary/ghosts.hpp"
+#include "scheme/workspace.hpp"
 
 namespace solenoid {
 
@@ -20,16 +20,15 @@ struct PrescribedEdge {
   double emf;
   std::array<double, 2> shares;  ///< Of the face before it, and of its own.
 
-  double value(const Array& emf_parts) const;
+  double value(const Array& sums) const;
 };
 
 /// Those of a block in the middle of a step, row by row. Of two for one edge, the later holds.
-std::vector<PrescribedEdge> prescribed_edges(const State& state, const Ghosts& ghosts, double dt);
+std::vector<PrescribedEdge> prescribed_edges(const Workspace& work);
 
-/// Follows a sweep of a slab, which has left `fluxes` on one side. Where that has inflow, sets the
-/// upwind parts of the EMF to what the formulas lack, and brings the fluxes and the cells beside
-/// them into line with that EMF.
-void admit_field(State& state, const InflowSide& inflow, int axis, int side, const Box& slab,
-                 double dt, OnBox<Conserved>& fluxes, Array& emf_parts);
+/// Follows a sweep of a slab. Where the plane is a side with inflow, sets the upwind parts of the
+/// EMF to what the formulas lack, and brings the fluxes and the cells beside them into line with
+/// it.
+void admit_field(Workspace& work, Plane& plane, const Box& slab);
 
 }  // namespace solenoid

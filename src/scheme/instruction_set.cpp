@@ -11,7 +11,7 @@
 #define HWY_TARGET_INCLUDE "scheme/instruction_set.cpp"
 #include <hwy/foreach_target.h>
 
-#include "scheme/simd-inl.hpp"
+#include "simd/simd-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {

@@ -8,70 +8,56 @@
 
 #include <limits>
 
-#include "scheme/cell-inl.hpp"
+#include "grid/stencil-inl.hpp"
+#include "method/equations-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-HWY_INLINE Conserveds load_conserved(const double* tile) {
-  return {load(tile, var::density),
-          {load(tile, var::momentum), load(tile, var::momentum + 1), load(tile, var::momentum + 2)},
-          load(tile, var::energy),
-          {load(tile, var::field), load(tile, var::field + 1), load(tile, var::field + 2)}};
-}
-
 /// Finds the largest signal speed over cell width among the cells that it is shown.
 class RateSurvey {
  public:
-  RateSurvey(const State& state, const SchemeSettings& scheme, double at_least)
-      : gas_(state.gas, scheme), grid_(state.block.grid), isothermal_(state.gas.isothermal()) {
-    for (int d = 0; d < 3; ++d) over_spacing_[d] = all(grid_.active(d) ? 1 / grid_.spacing(d) : 0);
-    raise_to(at_least);
-  }
+  RateSurvey(const Metric& metric, double at_least) : metric_(metric) { raise_to(at_least); }
 
-  /// `volume` is one over the density.
-  HWY_INLINE void add(const Conserveds& q, V volume, Mask cells) {
-    const V3 speed{abs(q.momentum[0] * volume), abs(q.momentum[1] * volume),
-                   abs(q.momentum[2] * volume)};
-    const V unfloored = adiabatic_pressure(q, volume, gas_);
-    const V sound2 =
-        isothermal_ ? gas_.sound2 : gas_.gamma * max(unfloored, gas_.pressure_floor) * volume;
-    const V alfven2 = dot(q.field, q.field) * volume;
-    const V infinity = all(std::numeric_limits<double>::infinity());
-    const Mask finite = both(infinity > abs(unfloored + sound2) + q.density, q.density > zero());
+  HWY_INLINE void add(const ConservedOf<Simd>& q, Mask cells, const auto& method) {
+    const Fluid<Simd> fluid = find_primitives(q, method);
+    const Triple<Simd>& v = fluid.velocity;
+    const Simd fastest2 =
+        sound_speed_squared(fluid, method) + dot(q.field, q.field) * (1 / q.density);
+    const Mask finite =
+        abs(fastest2 + dot(v, v) + q.energy) + q.density < infinity && q.density > 0;
 
     // Most cells are too slow to matter, as a bound on the fast speed shows without any root.
-    const V room = min(min(safe_[0] - speed[0], safe_[1] - speed[1]), safe_[2] - speed[2]);
-    if (!any(unless(cells, both(finite, room * abs(room) > sound2 + alfven2)))) return;
+    const Simd room = min(min(safe_[0] - abs(v[0]), safe_[1] - abs(v[1])), safe_[2] - abs(v[2]));
+    if (!any(cells && !(finite && room * abs(room) > fastest2))) return;
 
-    V rate = zero();
+    Simd rate = 0;
 #pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
-      if (!grid_.active(d)) continue;
-      const V fast = fast_speed(sound2, alfven2, q.field[d] * q.field[d] * volume);
-      rate = max(rate, (speed[d] + fast) * over_spacing_[d]);
+      if (metric_.inverse_spacing(d) == 0) continue;
+      rate =
+          max(rate, (abs(v[d]) + fast_speed_along(d, fluid, method)) * metric_.inverse_spacing(d));
     }
-    rate = zero_unless(cells, where(finite, rate, infinity));
-    if (any(rate > all(largest_))) raise_to(hn::GetLane(hn::MaxOfLanes(Tag(), rate)));
+    rate = where(cells, where(finite, rate, infinity), 0);
+    if (any(rate > largest_)) raise_to(largest_lane(rate));
   }
 
   double largest() const { return largest_; }
 
  private:
+  static constexpr double infinity = std::numeric_limits<double>::infinity();
+
   HWY_INLINE void raise_to(double rate) {
     largest_ = rate;
     for (int d = 0; d < 3; ++d) {
-      safe_[d] = grid_.active(d) ? all((1 - 1e-9) * rate) / over_spacing_[d]
-                                 : all(std::numeric_limits<double>::max());
+      safe_[d] = metric_.inverse_spacing(d) > 0 ? (1 - 1e-9) * rate / metric_.inverse_spacing(d)
+                                                : infinity;
     }
   }
 
-  GasConstants gas_;
-  V3 over_spacing_;
-  V3 safe_;  // Signal speeds that stay below the largest rate, rounding and all.
+  const Metric& metric_;
+  Vec3 safe_{};  // Signal speeds that stay below the largest rate, rounding and all.
   double largest_ = 0;
-  Grid grid_;
-  bool isothermal_;
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

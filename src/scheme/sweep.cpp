@@ -1,55 +1,81 @@
-// Chooses the variant of the sweep kernel, and its instruction set.
-#include "scheme/sweep.hpp"
+// A sweep of a slab: the ghosts at the ends of its pencils, and the march that suits them.
+#include "scheme/inlet.hpp"
+#include "scheme/stages.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "scheme/sweep.cpp"
 #include <hwy/foreach_target.h>
 
 #include "scheme/columns-inl.hpp"
-#include "scheme/pencil-inl.hpp"
+#include "scheme/march-inl.hpp"
 #include "scheme/rows-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-template <class Kernel>
-HWY_NOINLINE void run_kernel(const Sweep& task, const Box& slab, const Ends& ends) {
-  Kernel kernel(task, slab, ends);
-  kernel.run();
-}
+static_assert(lag::commit < Rows::lag_room);
 
-template <class M>
-void sweep_with(const Sweep& task, const Box& slab, const Ends& ends) {
-  if (task.axis == 2) {
-    run_kernel<PencilSweep<M, Columns<2>, false>>(task, slab, ends);
-  } else if (task.axis == 1) {
-    run_kernel<PencilSweep<M, Columns<1>, false>>(task, slab, ends);
-  } else if (task.rings == nullptr) {
-    run_kernel<PencilSweep<M, Rows, false>>(task, slab, ends);
-  } else {
-    run_kernel<PencilSweep<M, Rows, true>>(task, slab, ends);
+/// The cells along r, from the first ghost on. Beyond a mirror a ghost has the opposite curvature
+/// of its image. The half step of the geometric terms then keeps it an exact image.
+std::vector<CellMetric> measure_pencil(const State& state, const BoundarySettings& settings) {
+  const Block& block = state.block;
+  std::vector<CellMetric> cells;
+  for (Index i = -ghost_layers; i < block.cells[0] + ghost_layers; ++i) {
+    const int side = i < 0 ? 0 : 1;
+    const Index global = block.offset[0] + i;
+    if ((global < 0 || global >= block.grid.cells[0]) && is_mirror(settings.sides[0][side].kind)) {
+      CellMetric& image = cells.emplace_back(state.metric.cell(2 * side * block.cells[0] - 1 - i));
+      std::swap(image.flux.lower, image.flux.upper);
+      std::swap(image.torque.lower, image.torque.upper);
+      image.curvature = -image.curvature;
+    } else {  // An open side may lie so near the axis that its ghosts reach across it.
+      cells.push_back(state.metric.cell(block.node(0, i) < 0 ? 0 : i));
+    }
   }
+  return cells;
 }
 
-void sweep_slab(const Sweep& task, const Box& slab, const Ends& ends) {
-  const bool ryu98 = task.scheme.name == SchemeName::ryu98;
-  if (task.state.gas.isothermal()) {
-    (ryu98 ? sweep_with<Method<true, true>> : sweep_with<Method<true, false>>)(task, slab, ends);
-  } else {
-    (ryu98 ? sweep_with<Method<false, true>> : sweep_with<Method<false, false>>)(task, slab, ends);
-  }
+void march_through(const Sweep& sweep) {
+  const Workspace& work = sweep.work;
+  with_method(work.state.gas, work.scheme, [&]<class M>(const M& method) HWY_ATTR {
+    if (sweep.axis == 2) return March<M, Columns<2>, false>(sweep, method, nullptr).run();
+    if (sweep.axis == 1) return March<M, Columns<1>, false>(sweep, method, nullptr).run();
+    if (work.state.metric.flat(0)) return March<M, Rows, false>(sweep, method, nullptr).run();
+    const std::vector<CellMetric> cells = measure_pencil(work.state, work.ghosts.settings());
+    March<M, Rows, true>(sweep, method, &cells[ghost_layers]).run();
+  });
 }
 
-Index count_end(const State& state, int axis, const Box& slab) {
-  return bundles_in(state.block, axis, slab) * ghost_layers * packed_layer(state);
-}
-
-void pack_slab(const State& state, int axis, const Box& slab, Index first, double* to) {
-  if (axis == 0) {
-    pack_rows(state, slab, first, to);
-  } else {
-    pack_columns(state, axis, slab, first, to);
-  }
+Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& order,
+                        const Box& slab) {
+  const auto pack = std::array{Rows::pack, Columns<1>::pack, Columns<2>::pack}[axis];
+  const Index length = work.state.block.cells[axis];
+  const std::shared_ptr<Channel> channel = work.ghosts.halo().idle_channel();
+  work.timers.time(Phase::ghosts, [&]() HWY_ATTR {
+    const Index count = bundles_in(axis, slab) * ghost_layers * packed_layer(work.state);
+    channel->open(axis, MessageKind::pencil_ends, {count, count});
+    for (int side = 0; side < 2; ++side) {
+      if (double* message = channel->outgoing(side))
+        pack(work.state, slab, side == 0 ? length - ghost_layers : 0, message);
+    }
+    channel->send();
+  });
+  return [=, &work]() HWY_ATTR {
+    work.timers.time(Phase::ghosts, [&]() HWY_ATTR {
+      channel->wait();
+      work.ghosts.boundaries().fill_for_sweep(axis, slab, work.state.time, work.dt);
+      for (int side = 0; side < 2; ++side) {
+        if (work.ghosts.boundaries().physical(axis, side) == nullptr) continue;
+        pack(work.state, slab, side == 0 ? -ghost_layers : length, channel->incoming(side));
+      }
+    });
+    work.timers.time(static_cast<Phase>(axis), [&]() HWY_ATTR {
+      march_through({work, axis, order, slab, {channel->incoming(0), channel->incoming(1)}});
+      for (Plane& plane : work.planes) {
+        if (plane.axis == axis) admit_field(work, plane, slab);
+      }
+    });
+  };
 }
 
 }  // namespace solenoid::HWY_NAMESPACE
@@ -58,20 +84,16 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace solenoid {
 
-HWY_EXPORT(count_end);
-HWY_EXPORT(pack_slab);
-HWY_EXPORT(sweep_slab);
+HWY_EXPORT(start_sweep);
 
-Index values_in_end(const State& state, int axis, const Box& slab) {
-  return HWY_DYNAMIC_DISPATCH(count_end)(state, axis, slab);
-}
-
-void pack_end(const State& state, int axis, const Box& slab, Index first, double* to) {
-  HWY_DYNAMIC_DISPATCH(pack_slab)(state, axis, slab, first, to);
-}
-
-void sweep(const Sweep& task, const Box& slab, const Ends& ends) {
-  HWY_DYNAMIC_DISPATCH(sweep_slab)(task, slab, ends);
+Stage sweep(Workspace& work, int axis, const std::array<int, 3>& order) {
+  return {.start =
+              [=, &work](const Box& slab) {
+                return HWY_DYNAMIC_DISPATCH(start_sweep)(work, axis, order, slab);
+              },
+          .uncut = {axis == 0, axis == 1, axis == 2},
+          .ghost_axis = axis,
+          .ghost_depth = ghost_layers};
 }
 
 }  // namespace solenoid

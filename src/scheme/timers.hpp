@@ -7,8 +7,7 @@
 
 namespace solenoid {
 
-/// `emf` is the exchange of its parts. `update` also averages them onto the edges, and without
-/// sources it finds most of the compression.
+/// `emf` is the exchange of its parts, and `compression` includes the ripple.
 enum class Phase { sweep_1, sweep_2, sweep_3, emf, update, compression, ghosts, sources, count };
 
 constexpr int phase_count = static_cast<int>(Phase::count);

@@ -1,4 +1,4 @@
-// Passive tracers, carried by the mass flux of a sweep.
+// The tracers of a bundle, which follow when its sweep has found the mass flux.
 #if defined(SOLENOID_TRACERS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SOLENOID_TRACERS_INL
 #undef SOLENOID_TRACERS_INL
@@ -6,104 +6,84 @@
 #define SOLENOID_TRACERS_INL
 #endif
 
-#include <hwy/aligned_allocator.h>
-
-#include "scheme/harten-inl.hpp"
+#include "grid/calculus-inl.hpp"
+#include "method/tracer-inl.hpp"
+#include "scheme/bundle-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// A vector for each cell of a pencil, with room for the tiles that hold its ghosts.
-class Line {
- public:
-  explicit Line(Index length)
-      : memory_(length > 0 ? hwy::AllocateAligned<double>((length + 2 * margin) * lanes)
-                           : nullptr) {
-    if (length > 0 && !memory_) throw std::bad_alloc();
-    if (memory_) std::fill_n(memory_.get(), (length + 2 * margin) * lanes, 0.0);
-  }
-
-  V* data() const { return reinterpret_cast<V*>(memory_.get()) + margin; }
-  V& operator[](Index i) const { return data()[i]; }
-
- private:
-  static constexpr Index margin = ghost_layers + lanes;
-  hwy::AlignedFreeUniquePtr<double[]> memory_;
-};
-
-/// Within a cell the concentration is a limited linear function of mass, and what leaves through a
-/// face is the mass next to it. What stays and what leaves are then both means of that function,
-/// so no new extreme arises.
 class TracerSweep {
  public:
-  explicit TracerSweep(const Sweep& task)
-      : task_(task),
-        length_(task.state.tracers.variables() > 0 ? task.state.block.cells[task.axis] : 0),
-        density_(length_),
-        twice_mass_flux_(length_),
-        volume_(length_),
-        amount_(length_),
-        concentration_(length_),
-        slope_(length_),
-        twice_flux_(length_) {}
+  /// `cells` is by index along the pencil, ghosts included; null on a flat axis.
+  TracerSweep(const Sweep& sweep, const CellMetric* cells)
+      : sweep_(sweep),
+        cells_(cells),
+        length_(sweep.work.state.tracers.variables() > 0 ? sweep.length() : 0),
+        over_width_(sweep.work.state.metric.inverse_spacing(sweep.axis)),
+        memory_(wanted() ? 6 * (length_ + 2 * margin) : 0) {}
 
   bool wanted() const { return length_ > 0; }
-  void note_density(Index cell, V value) { density_[cell] = value; }
-  void note_mass_flux(Index face, V twice) { twice_mass_flux_[face] = twice; }
+  void note_density(Index cell, Simd value) { density_[cell] = value; }
+  void note_mass_flux(Index face, Simd value) { mass_flux_[face] = value; }
 
   template <class Bundle>
-  HWY_NOINLINE void carry(const Bundle& bundle, const SweepConstants& c, const GasConstants& gas) {
-    for (Index i = -2; i < length_ + 2; ++i) volume_[i] = all(1) / density_[i];
-    for (int tracer = 0; tracer < task_.state.tracers.variables(); ++tracer) {
-      bundle.read_tracer(tracer, amount_.data());
-      find_slopes();
-      for (Index face = 0; face <= length_; ++face) twice_flux_[face] = flux(face, c);
+  HWY_NOINLINE void carry(const Bundle& bundle, const BundleGhosts& ghosts) {
+    const double floor = sweep_.work.scheme.density_floor;
+    for (Index i = -2; i < length_ + 2; ++i) over_density_[i] = 1 / density_[i];
+    for (int tracer = 0; tracer < sweep_.work.state.tracers.variables(); ++tracer) {
+      bundle.read_tracer(tracer, amount_);
+      ghosts.read_tracer(tracer, amount_);
+      for (Index i = -2; i < length_ + 2; ++i) concentration_[i] = amount_[i] * over_density_[i];
+      for (Index face = 0; face <= length_; ++face) flux_[face] = flux_through(face);
       for (Index i = 0; i < length_; ++i) {
         // Mass that the floor adds has the concentration that was there.
-        const V density = sub_mul(density_[i], c.half_lambda, net(twice_mass_flux_, i));
-        amount_[i] = where(density < gas.density_floor, concentration_[i] * gas.density_floor,
-                           sub_mul(amount_[i], c.half_lambda, net(twice_flux_, i)));
+        amount_[i] = where(advance(density_, mass_flux_, i) < floor, concentration_[i] * floor,
+                           advance(amount_, flux_, i));
       }
-      bundle.write_tracer(tracer, amount_.data());
+      bundle.write_tracer(tracer, amount_);
+      for (Plane& plane : sweep_.work.planes) {
+        for (Index lane = 0; lane < bundle.pencils() && plane.axis == sweep_.axis; ++lane) {
+          plane.tracer_flux[tracer](bundle.cell_of(lane, plane.face)) =
+              unpack(flux_[plane.face])[lane];
+        }
+      }
     }
   }
 
  private:
-  V inner(Index i) const { return all(task_.rings != nullptr ? task_.rings[i].inner : 1.0); }
-  V outer(Index i) const { return all(task_.rings != nullptr ? task_.rings[i].outer : 1.0); }
-  V net(const Line& flux, Index i) const { return outer(i) * flux[i + 1] - inner(i) * flux[i]; }
+  static constexpr Index margin = ghost_layers + lanes;  // Room for the tiles that hold the ghosts.
 
-  /// Half the monotonised central slope.
-  void find_slopes() {
-    for (Index i = -2; i < length_ + 2; ++i) concentration_[i] = amount_[i] * volume_[i];
-    for (Index i = -1; i <= length_; ++i) {
-      const V left = concentration_[i] - concentration_[i - 1];
-      const V right = concentration_[i + 1] - concentration_[i];
-      const V highest = max(min(left, right), zero());
-      const V lowest = min(max(left, right), zero());
-      slope_[i] = max(lowest, min(highest, all(0.25) * (left + right)));
-    }
+  Simd* line(Index n) { return wanted() ? &memory_[n * (length_ + 2 * margin) + margin] : nullptr; }
+
+  /// With the bits that the sweep gives the density.
+  HWY_INLINE Simd advance(const Simd* value, const Simd* flux, Index i) const {
+    const double dt = sweep_.work.dt;
+    if (cells_ == nullptr) return value[i] - dt * over_width_ * (flux[i + 1] - flux[i]);
+    return value[i] - dt * net(cells_[i].flux, flux[i], flux[i + 1]);
   }
 
-  V flux(Index face, const SweepConstants& c) const {
-    const V mass = twice_mass_flux_[face];
-    const Mask up = mass > zero();
-    const V share = c.half_lambda * abs(mass) *
-                    where(up, outer(face - 1) * volume_[face - 1], inner(face) * volume_[face]);
-    const V own = where(up, concentration_[face - 1], concentration_[face]);
-    const V slope = where(up, slope_[face - 1], negate(slope_[face]));
-    V carried = mul_add(all(1) - share, slope, own);
-    // If more passes than the cell holds, the rest comes from the cell behind it.
-    if (const Mask through = share > all(1); any(through)) {
-      const V behind = where(up, concentration_[face - 2], concentration_[face + 1]);
-      carried = where(through, behind + (own - behind) / share, carried);
-    }
-    return mass * carried;
+  HWY_INLINE Simd flux_through(Index face) const {
+    const Mask up = mass_flux_[face] > 0;
+    const auto upwind = [&](const Simd* values, Index back) SOLENOID_INLINE {
+      return where(up, values[face - 1 - back], values[face + back]);
+    };
+    const Simd area = cells_ == nullptr
+                          ? Simd(over_width_)
+                          : where(up, cells_[face - 1].flux.upper, cells_[face].flux.lower);
+    const Simd share = sweep_.work.dt * area * abs(mass_flux_[face]) * upwind(over_density_, 0);
+    return mass_flux_[face] * carried_concentration(upwind(concentration_, 1),
+                                                    upwind(concentration_, 0),
+                                                    upwind(concentration_, -1), share);
   }
 
-  const Sweep& task_;
+  const Sweep& sweep_;
+  const CellMetric* cells_;
   Index length_;
-  Line density_, twice_mass_flux_, volume_, amount_, concentration_, slope_, twice_flux_;
+  double over_width_;
+  std::vector<Simd> memory_;
+  Simd *density_ = line(0), *over_density_ = line(1), *mass_flux_ = line(2);
+  Simd *amount_ = line(3), *concentration_ = line(4), *flux_ = line(5);
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -109,6 +109,7 @@ struct Config {
   OutputSettings output;
   Units units;
   std::size_t source_bytes_per_cell = 0;  ///< The memory that the sources will take.
+  bool has_frame = false;
 
   std::string resolved;  ///< As YAML, with overrides and defaults. Reads back the same.
   /// A digest of the numbers in each table that the config names, by key.

@@ -53,7 +53,8 @@ bool holds_logarithms(const std::vector<TableRow>& rows, const std::string& name
     refuse_table_line(name, row.line,
                       cause +
                           "; if both columns hold logarithms, set physics.cooling.log to true, or "
-                          "else give temperatures, and rates of 0 or more");
+                          "else give temperatures, and rates of 0 or more. Logarithms in only one "
+                          "column are not supported");
   };
   if (!std::ranges::all_of(rows, negative)) {
     doubt(*first, fmt::format("the rate {} is negative, but others are not", row_rate(*first)));

@@ -1,4 +1,5 @@
 // Every key of a config. To add one, declare it here and use it in one of the read_*.cpp.
+#include "method/settings.hpp"
 #include "setup/keys.hpp"
 
 namespace solenoid {
@@ -199,7 +200,7 @@ Key scheme_keys() {
                   "ryu98 is the scheme as printed in the paper: first order for oblique waves, and "
                   "not for 3D.")
           .defaults_to("default"),
-      choice({"mc", "minmod"})
+      choice({limiter_names.begin(), limiter_names.end()})
           .called("limiter", "If left out, mc (monotonised central), or minmod with ryu98."),
       section({
                   epsilon.called("fast", "If left out, 0.1, or 0.2 with ryu98."),

@@ -11,18 +11,16 @@
 #include "physics/errors.hpp"
 #include "setup/text.hpp"
 
+#include "physics/random.hpp"
+
 namespace solenoid {
 namespace {
 
-/// Uniform in [-1, 1), and a function of the arguments' bits alone (the mixer of SplitMix64).
+/// Uniform in [-1, 1), and a function of the arguments' bits alone.
 double hashed_noise(const double* values, int count) {
   std::uint64_t hash = 0;
-  for (int i = 0; i < count; ++i) {
-    hash = (hash ^ std::bit_cast<std::uint64_t>(values[i] + 0.0)) + 0x9e3779b97f4a7c15;
-    hash = (hash ^ hash >> 30) * 0xbf58476d1ce4e5b9;
-    hash = (hash ^ hash >> 27) * 0x94d049bb133111eb;
-    hash ^= hash >> 31;
-  }
+  for (int i = 0; i < count; ++i)
+    hash = split_mix(hash ^ std::bit_cast<std::uint64_t>(values[i] + 0.0));
   return static_cast<double>(hash >> 11) * 0x1p-52 - 1;
 }
 

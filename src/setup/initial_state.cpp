@@ -8,8 +8,8 @@
 namespace solenoid {
 namespace {
 
-/// The potential lies in the scheme's working space for as long as it is needed.
-constexpr int potential_variable = var::conserved;
+/// The potential lies in the place of the cells' field, which is set after it.
+constexpr int potential_variable = var::field;
 
 bool has_any(const VectorFunction& vector) { return vector[0] || vector[1] || vector[2]; }
 
@@ -98,7 +98,7 @@ class InitialState {
       for_each(block_.points(on_edge(2)).with(0, 0, 1),
                [&](const Index3& at) { state_.cells(potential_variable + 2, at) = 0; });
     }
-    add_curl(block_, state_.cells, potential_variable, cylindrical ? -1 : 1, state_.faces);
+    add_curl(state_, state_.cells, potential_variable, cylindrical ? -1 : 1, state_.faces);
     sample({}, on_edge, state_.cells, potential_variable);
   }
 

@@ -22,8 +22,10 @@ const Key* declared_below(const Key* key, const std::string& word) {
 /// An entry of a list, by its number or, in a vector, by its axis.
 Node& list_entry(Node& list, const Key* key, const std::string& word) {
   std::size_t index = word.size() == 1 && is_digit(word[0]) ? word[0] - '0' : std::string::npos;
-  if (key != nullptr && key->type == Key::Type::vector &&
-      (word == "x" || word == "y" || word == "z")) {
+  // An inflow's keys lie within a side, whose declaration depends on its value.
+  const bool is_vector = key != nullptr ? key->type == Key::Type::vector
+                                        : list.name == "velocity" || list.name == "magnetic_field";
+  if (is_vector && (word == "x" || word == "y" || word == "z")) {
     index = word[0] - 'x';
   }
   if (index >= list.children.size()) {

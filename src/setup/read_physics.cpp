@@ -60,6 +60,7 @@ void read_diffusion(const Node& root, const Reading& reading, Config& config) {
       is_explicit ? DiffusionStepping::explicit_steps : DiffusionStepping::rkl2};
   if (settings.conducts()) refuse_if_isothermal(conduction, reading, config);
   if (!settings.any()) return;
+  config.problem.boundaries.resistivity = settings.resistivity;
   config.problem.sources.push_back(diffusion_source(settings));
   config.source_bytes_per_cell += diffusion_bytes_per_cell(settings);
 }
@@ -70,6 +71,12 @@ void read_frame(const Node& root, const Reading& reading, bool has_sides, Config
   FrameSettings settings;
   settings.tracer = check_tracer(section["follow"], section["follow"].text, root, reading);
   if (!has_sides) return;
+  for (const auto& pair : config.problem.boundaries.sides) {
+    if (std::ranges::count(pair, BoundaryKind::line_tied, &Boundary::kind) == 0) continue;
+    return reading.refuse(
+        section, "a frame cannot be used with a line_tied wall, which it would drag along");
+  }
+  config.has_frame = true;
   const std::array<bool, 3> can_move = free_axes(config.problem.grid, config.problem.boundaries);
   constexpr const char* rule =
       "a frame moves only along axes that have more than one cell and no wall, and not along r";
@@ -115,10 +122,9 @@ void read_scheme(Node& root, Config& config) {
   const bool printed = section["name"].text == "ryu98";
   SchemeSettings& scheme = config.problem.scheme;
   scheme = SchemeSettings::named(printed ? SchemeName::ryu98 : SchemeName::standard);
-  section.set_default("limiter",
-                      Node::of_text(scheme.limiter == Limiter::minmod ? "minmod" : "mc"));
-  scheme.limiter =
-      section["limiter"].text == "minmod" ? Limiter::minmod : Limiter::monotonised_central;
+  section.set_default("limiter", Node::of_text(limiter_names[static_cast<int>(scheme.limiter)]));
+  scheme.limiter = static_cast<Limiter>(std::ranges::find(limiter_names, section["limiter"].text) -
+                                        limiter_names.begin());
   const auto read_epsilon = [&](const char* wave, double& value) {
     section.entry("epsilon").set_default(wave, Node::of_number(value));
     value = section["epsilon"][wave].number;
@@ -134,6 +140,16 @@ void read_scheme(Node& root, Config& config) {
   scheme.signed_speeds = section["signed_speeds"].text == "true";
   config.given_floors = {section["density_floor"].number, section["pressure_floor"].number};
   const Grid& grid = config.problem.grid;
+  double thinnest = HUGE_VAL, longest = 0;
+  for (const int d : grid.active_axes()) {
+    thinnest = std::min(thinnest, grid.spacing(d));
+    longest = std::max(longest, grid.spacing(d));
+  }
+  if (!printed && longest > 33 * thinnest) {
+    config.warnings.emplace_back(
+        "the cells are over 32 times as long as wide. Gas that flows along a field in the long "
+        "direction can then be weakly unstable");
+  }
   if (printed && grid.active(0) && grid.active(1) && grid.active(2)) {
     config.warnings.emplace_back(
         "scheme ryu98 in 3D is first order, and unstable where the flow is fast along a diagonal; "

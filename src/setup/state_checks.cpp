@@ -176,6 +176,20 @@ void StateChecks::check_axis(const std::string& key) {
 
 void StateChecks::check_special_faces(Ghosts& ghosts, const std::string& key) {
   check_axis(key);
+  for (int d = 0; d < 3 && config_.has_frame; ++d) {
+    for (int side = 0; side < 2; ++side) {
+      const Boundary* wall = ghosts.boundaries().physical(d, side);
+      if (wall == nullptr || wall->inflow || !is_conducting(wall->kind)) continue;
+      for_each(side_faces(block_, d, side), [&](const Index3& at) {
+        if (std::abs(state_.faces(d, at)) <= field_rounding * largest_field_) return;
+        note("frame", "wall", at, [&] {
+          return "a frame cannot be used with a field through a conducting wall, whose feet it "
+                 "would drag along; there is one at " +
+                 place(at, on_face(d));
+        });
+      });
+    }
+  }
   share_and_compare_faces(state_, ghosts, [&](int d, const Index3& at, double here) {
     if (std::abs(here - state_.faces(d, at)) <= field_rounding * largest_field_) return;
     note(key, "periodic", at, [&] {

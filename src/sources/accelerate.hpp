@@ -12,9 +12,9 @@ inline double accelerate(State& state, const Index3& at, const Vec3& change) {
   double work = 0;
   for (int d = 0; d < 3; ++d) {
     double& momentum = cell[(var::momentum + d) * lanes];
-    const double impulse = cell[var::density * lanes] * change[d];
-    work += (momentum + 0.5 * impulse) * change[d];
-    momentum += impulse;
+    const double push = cell[var::density * lanes] * change[d];
+    work += (momentum + 0.5 * push) * change[d];
+    momentum += push;
   }
   if (!state.gas.isothermal()) cell[var::energy * lanes] += work;
   return work;

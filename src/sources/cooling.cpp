@@ -25,7 +25,7 @@ class Cooling final : public Source {
       const double after = curve_.evolve(before, q.density, 0.5 * dt);
       double& energy = state_.cells(var::energy, at);
       energy += heat_capacity * q.density * (after - before);
-      energy_.add((energy - q.energy) * block.volume(at[0]));
+      energy_.add((energy - q.energy) * state_.metric.volume(at));
     });
   }
 

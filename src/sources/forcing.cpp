@@ -5,6 +5,7 @@
 #include <string>
 
 #include "physics/errors.hpp"
+#include "physics/random.hpp"
 
 namespace solenoid {
 namespace {
@@ -21,17 +22,9 @@ Index epoch_of(Index node) {
   return (node - (node < 0 ? nodes_per_epoch - 1 : 0)) / nodes_per_epoch;
 }
 
-/// Stirs a counter into a key, by the output function of SplitMix64.
-std::uint64_t stir(std::uint64_t key, Index counter) {
-  std::uint64_t z = key + (static_cast<std::uint64_t>(counter) + 1) * 0x9e3779b97f4a7c15U;
-  z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9U;
-  z = (z ^ (z >> 27)) * 0x94d049bb133111ebU;
-  return z ^ (z >> 31);
-}
-
 /// A complex normal deviate of mean square 1 (Box and Muller).
 std::complex<double> normal_deviate(std::uint64_t key) {
-  const auto uniform = [&](Index n) { return ((stir(key, n) >> 11) + 1) * 0x1p-53; };
+  const auto uniform = [&](Index n) { return ((split_mix(key, n) >> 11) + 1) * 0x1p-53; };
   return std::polar(std::sqrt(-std::log(uniform(0))), two_pi * uniform(1));
 }
 
@@ -109,8 +102,8 @@ Forcing::Forcing(const DrivingSettings& settings, const Block& block)
 
 Forcing::Amplitude Forcing::noise(const Index3& wave, Index node) const {
   const Grid& grid = block_.grid;
-  std::uint64_t key = stir(settings_.seed, 0);
-  for (const Index counter : {wave[0], wave[1], wave[2], node}) key = stir(key, counter);
+  std::uint64_t key = split_mix(settings_.seed, 0);
+  for (const Index counter : {wave[0], wave[1], wave[2], node}) key = split_mix(key, counter);
 
   // A plane is driven within itself.
   const bool planar = grid.active(0) + grid.active(1) + grid.active(2) == 2;
@@ -118,7 +111,7 @@ Forcing::Amplitude Forcing::noise(const Index3& wave, Index node) const {
   Amplitude white{};
   Complex along = 0;
   for (int c = 0; c < 3; ++c) {
-    if (!planar || grid.active(c)) white[c] = normal_deviate(stir(key, c));
+    if (!planar || grid.active(c)) white[c] = normal_deviate(split_mix(key, c));
     along += white[c] * (k[c] / dot(k, k));
   }
   const double solenoidal = std::sqrt(settings_.solenoidal_share / (planar ? 1 : 2));
@@ -152,14 +145,9 @@ void Forcing::set_time(double time) {
   advance_to(static_cast<Index>(std::floor(place)));
   const double share = place - std::floor(place);
   std::vector<Amplitude> amplitudes(waves_.size());
-  bound_ = 0;
-  for (int c = 0; c < 3; ++c) {
-    double largest = 0;
-    for (std::size_t w = 0; w < waves_.size(); ++w) {
+  for (std::size_t w = 0; w < waves_.size(); ++w) {
+    for (int c = 0; c < 3; ++c)
       amplitudes[w][c] = (1 - share) * before_[w][c] + share * after_[w][c];
-      largest += std::sqrt(std::norm(amplitudes[w][c]));
-    }
-    bound_ = std::max(bound_, largest);
   }
   sum_over_last_axes(amplitudes);
 }
@@ -187,12 +175,6 @@ void Forcing::sum_over_last_axes(const std::vector<Amplitude>& amplitudes) {
       }
     }
   }
-}
-
-Forcing::Row Forcing::row(Index j, Index k) const {
-  const Index terms = most_[0] + 1;
-  return {&rows_[(k * block_.cells[1] + j) * terms], terms, cosines_.data(), sines_.data(),
-          stride()};
 }
 
 }  // namespace solenoid

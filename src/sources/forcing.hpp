@@ -3,12 +3,10 @@
 
 #include <complex>
 #include <cstdint>
-#include <cstring>
 #include <optional>
 #include <vector>
 
 #include "grid/grid.hpp"
-#include "grid/row_loops.hpp"
 
 namespace solenoid {
 
@@ -32,9 +30,6 @@ class Forcing {
 
   void set_time(double time);
 
-  /// No component is larger than this anywhere, at the time that was set.
-  double bound() const { return bound_; }
-
   /// The force along a row of the block: the real part of a Fourier series.
   struct Row {
     const std::array<std::complex<double>, 3>* amplitudes;
@@ -42,26 +37,13 @@ class Forcing {
     const double* cosines;  ///< By wave, `stride` apart, then by cell.
     const double* sines;
     Index stride;
-
-    /// Finds the three components in the tile that begins with cell i.
-    template <int lanes>
-    [[gnu::always_inline]] void sum(Index i, typename TileVectors<lanes>::Values* force) const {
-      using Values = typename TileVectors<lanes>::Values;
-#pragma GCC unroll 3
-      for (int c = 0; c < 3; ++c) force[c] = Values{} + amplitudes[0][c].real();
-      for (Index m = 1; m < terms; ++m) {
-        Values cosine, sine;
-        std::memcpy(&cosine, &cosines[m * stride + i], sizeof cosine);
-        std::memcpy(&sine, &sines[m * stride + i], sizeof sine);
-#pragma GCC unroll 3
-        for (int c = 0; c < 3; ++c) {
-          force[c] += amplitudes[m][c].real() * cosine - amplitudes[m][c].imag() * sine;
-        }
-      }
-    }
   };
 
-  Row row(Index j, Index k) const;
+  Row row(Index j, Index k) const {
+    const Index terms = most_[0] + 1;
+    return {&rows_[(k * block_.cells[1] + j) * terms], terms, cosines_.data(), sines_.data(),
+            stride()};
+  }
 
  private:
   using Complex = std::complex<double>;
@@ -87,7 +69,6 @@ class Forcing {
   std::vector<Amplitude> before_;
   std::vector<Amplitude> after_;
   std::vector<Amplitude> rows_;  ///< By row, then by wave along the first axis.
-  double bound_ = 0;
 };
 
 }  // namespace solenoid

@@ -77,9 +77,9 @@ class FollowingFrame final : public Source {
       if (!settings_.axes[d]) continue;
       change[d] = centre.velocity[d];
       if (periodic_[d]) continue;  // Gas that wraps round has no one position.
-      const double reach = largest_cells_to_return * state_.block.grid.spacing(d);
+      const double farthest = largest_cells_to_return * state_.block.grid.spacing(d);
       const double astray =
-          std::clamp(centre.position[d] - memory[remembered::home + d], -reach, reach);
+          std::clamp(centre.position[d] - memory[remembered::home + d], -farthest, farthest);
       change[d] += astray / (steps_to_return * memory[remembered::usual_step]);
     }
     boost(change);
@@ -91,7 +91,7 @@ class FollowingFrame final : public Source {
     for_each(block.interior(), [&](const Index3& at) {
       const double tracer = state_.tracers(settings_.tracer, at);
       if (tracer == 0) return;
-      const double mass = tracer * block.volume(at[0]);
+      const double mass = tracer * state_.metric.volume(at);
       const double share = mass / state_.cells(var::density, at);
       sums[6].add(mass);
       for (int d = 0; d < 3; ++d) {
@@ -114,7 +114,7 @@ class FollowingFrame final : public Source {
     const Block& block = state_.block;
     const Vec3 opposite{-change[0], -change[1], -change[2]};
     for_each(block.interior(), [&](const Index3& at) {
-      energy_.add(accelerate(state_, at, opposite) * block.volume(at[0]));
+      energy_.add(accelerate(state_, at, opposite) * state_.metric.volume(at));
     });
     for (int d = 0; d < 3; ++d) state_.frame.velocity[d] += change[d];
   }

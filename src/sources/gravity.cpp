@@ -29,7 +29,7 @@ class Gravity final : public Source {
     for_each(block.interior(), [&](const Index3& at) {
       const Vec3& g = *next++;
       const double work = accelerate(state_, at, {g[0] * kick, g[1] * kick, g[2] * kick});
-      energy_.add(work * block.volume(at[0]));
+      energy_.add(work * state_.metric.volume(at));
     });
   }
 

@@ -20,7 +20,7 @@ Solver::Solver(const Communicator& communicator, Problem problem)
     const Block block = block_at(problem_.grid, topology_.ranks(), topology_.place(), simd_lanes());
     state_ = std::make_unique<State>(block, problem_.gas, problem_.tracer_count);
     ghosts_ = std::make_unique<Ghosts>(topology_, problem_.boundaries, *state_);
-    make_ideal_step();
+    ideal_ = std::make_unique<IdealStep>(*state_, *ghosts_, problem_.scheme, ledger_, timers_);
   });
   const SourceContext context{*state_, *ghosts_, topology_.communicator(), ledger_,
                               problem_.scheme};
@@ -31,16 +31,9 @@ Solver::Solver(const Communicator& communicator, Problem problem)
 
 Solver::~Solver() = default;
 
-void Solver::make_ideal_step() {
-  ideal_.reset();  // Its memory is free before more is taken.
-  ideal_ = std::make_unique<IdealStep>(*state_, *ghosts_, topology_.ranks(), problem_.scheme,
-                                       ledger_, timers_);
-}
-
 void Solver::set_floors(double density, double pressure) {
   problem_.scheme.density_floor = density;
   problem_.scheme.pressure_floor = pressure;
-  communicator().agree([&] { make_ideal_step(); });
 }
 
 Vec3 Solver::seam_jumps() const {
@@ -63,10 +56,10 @@ double Solver::begin() {
     ExactSum& heat = ledger_["isothermal_energy"] = {};
     for_each(state_->block.interior(), [&](const Index3& at) {
       const Conserved q = state_->conserved(at);
-      heat.add(-(kinetic_energy(q) + magnetic_energy(q)) * state_->block.volume(at[0]));
+      heat.add(-(kinetic_energy(q) + magnetic_energy(q)) * state_->metric.volume(at));
     });
   }
-  return with_source_rates(ideal_->adopt_state());
+  return with_source_rates(ideal_->rate());
 }
 
 double Solver::step(double dt, double time_after) {
@@ -81,7 +74,7 @@ double Solver::step(double dt, double time_after) {
     for (auto source = sources_.rbegin(); source != sources_.rend(); ++source) {
       (*source)->apply(Source::Half::second, time, dt);
     }
-    if (!ends_step) rate = ideal_->adopt_state();
+    if (!ends_step) rate = ideal_->rate();
   });
   state_->time = time_after;
   ++state_->step;
@@ -94,7 +87,7 @@ bool Solver::changes_cells(Source::Half half, Index step) const {
 }
 
 double Solver::with_source_rates(double rate) {
-  rate = std::max(rate, ghosts_->inflow_rate(state_->time));
+  rate = std::max(rate, ghosts_->boundaries().update_inflows(state_->time));
   for (const auto& source : sources_) {
     const double own = source->rate();
     rate = std::isnan(own) ? std::numeric_limits<double>::infinity() : std::max(rate, own);

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "boundary/ghosts.hpp"
-#include "scheme/settings.hpp"
+#include "method/settings.hpp"
 #include "scheme/timers.hpp"
 #include "sources/source.hpp"
 
@@ -67,7 +67,6 @@ class Solver {
   double step(double dt, double time_after);
 
  private:
-  void make_ideal_step();
   bool changes_cells(Source::Half half, Index step) const;
   double with_source_rates(double rate);
 

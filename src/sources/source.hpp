@@ -6,8 +6,8 @@
 
 #include "boundary/ghosts.hpp"
 #include "grid/state.hpp"
+#include "method/settings.hpp"
 #include "parallel/exact_sum.hpp"
-#include "scheme/settings.hpp"
 
 namespace solenoid {
 

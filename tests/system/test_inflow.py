@@ -170,3 +170,18 @@ def test_plane_with_an_inflow_equals_a_thin_box(run):
         plane, space = (conserved(run(config, f"time.max_steps={steps}", *more).snapshot())
                         for more in ([], thin))
         assert np.abs(plane - space).mean((1, 2, 3)).max() < tolerance
+
+
+@pytest.mark.parametrize("speed", [4, 20])
+@pytest.mark.parametrize("side", [0, 1])
+def test_gas_that_leaves_faster_than_all_waves_ignores_the_inflow(run, speed, side):
+    inward = 1 - 2 * side
+    nozzle = {"inflow": {"density": 0.1, "pressure": 0.1, "velocity": [0.1 * inward, 0.5, 0],
+                         "magnetic_field": [0.5, -0.3, 0]},
+              "where": "abs(y - 0.5) < 0.25", "elsewhere": "outflow"}
+    output = run({"grid": box([16, 12]), "time": {"end": 0.5},
+                  "boundaries": {"x": [nozzle, "outflow"][::inward], "y": "periodic"},
+                  "initial": {"density": 1, "pressure": 1, "magnetic_field": [0.5, 0.4, 0.3],
+                              "velocity": [-speed * inward, 0.1, 0.2]}},
+                 f"boundaries.x.{side}.inflow.velocity.z=0.3")
+    assert np.abs(conserved(output.snapshot()) - conserved(output.snapshot(0))).max() < 1e-11

@@ -94,7 +94,7 @@ def test_an_unphysical_state_is_named_at_the_same_place_on_any_ranks(refusal):
 
 
 @pytest.mark.parametrize("overrides, causes", [
-    (["initial.density=1e-24"], ["scheme.density_floor"]),
+    (["initial.density=1e-24", "scheme.density_floor=1e-12"], ["scheme.density_floor"]),
     (["initial.pressure=0"], ["initial.pressure", "positive"]),
     (["initial.velocity.x=log(x)", "initial.vector_potential={z: 1/x}"],
      ["velocity is not finite", "vector_potential: the field along y is not finite"]),

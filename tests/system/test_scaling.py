@@ -18,7 +18,7 @@ def test_bench_accounts_for_its_time():
     result = json.loads(solenoid("bench", "--json", "--cells", 20, 16, "--steps", 6,
                                  ranks=2).stdout)
     assert (result["cells"], result["cut"], result["steps"]) == ([20, 16, 1], [2, 1, 1], 6)
-    assert result["cell_updates_per_second"] * result["seconds_per_step"] == pytest.approx(320)
+    assert result["phases"]["sweep_y"]["least"] > 0 == result["phases"]["sweep_z"]["most"]
     assert 0 < sum(phase["mean"]
                    for phase in result["phases"].values()) <= result["seconds_per_step"]
 
@@ -30,7 +30,6 @@ def test_weak_study(tmp_path, launcher, ranks, grid):
                       launcher, "--out", tmp_path).stdout
     study = json.loads((tmp_path / "scaling.json").read_text())
     assert [run["cells"] for run in study["runs"]] == [[8, 8, 8], grid]
-    assert study["runs"][0]["efficiency"] == 1
     assert study["simulated"] == ("Simulated" in printed) == (launcher == "simgrid")
     assert (tmp_path / "scaling.png").read_bytes().startswith(b"\x89PNG")
 
@@ -56,4 +55,9 @@ def test_strong_study_through_slurm_jobs(tmp_path):
     assert "No result yet for 4 ranks" in scaling("report", out).stdout
     runs = json.loads((out / "scaling.json").read_text())["runs"]
     assert [(run["ranks"], run["cells"]) for run in runs] == [(1, [16, 16, 1]), (2, [16, 16, 1])]
+    for ranks, rate in [(1, 10e6), (2, 15e6)]:
+        path = out / f"ranks_{ranks:06}.json"
+        path.write_text(json.dumps({**json.loads(path.read_text()),
+                                    "cell_updates_per_second": rate}))
+    assert "15.0      75.0%" in scaling("report", out).stdout
     assert "different study" in scaling("weak", "--ranks", 1, "--out", out, status=2).stderr

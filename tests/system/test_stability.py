@@ -107,3 +107,22 @@ def test_shear_layer_and_contact_at_rest_do_not_spread(run, physics, initial):
                   "boundaries": {"x": "periodic", "y": "outflow"},
                   "initial": {**initial, "velocity": ["tanh(y/0.05)", 0, 0]}})
     assert np.abs(conserved(output.snapshot()) - conserved(output.snapshot(0))).max() < 1e-11
+
+
+@pytest.mark.parametrize("gas", GASES)
+@pytest.mark.parametrize("ratio", [12, 64])
+@pytest.mark.parametrize("beta, alfven_mach", [(0.01, 1), (0.01, 3), (0.3, 0.4), (1, 1)])
+def test_flow_along_the_field_in_long_cells(run, gas, ratio, beta, alfven_mach):
+    flow = (0, alfven_mach * np.sqrt(2 / beta), 0)
+    config = background(gas, beta, (0, 1, 0), flow, lambda n: f"1e-9*noise(x, y, {n})")
+    grid = {"cells": [48, 12], "lower": [0, 0], "upper": [4, ratio]}
+    assert_decays(run({"grid": grid, "boundaries": "periodic", **config}))
+
+
+@pytest.mark.parametrize("ratio", [12, 48])
+def test_a_field_holds_a_shear_layer_across_long_cells(run, ratio):
+    end = run({"grid": {"cells": [12, 32], "lower": [0, 0], "upper": [0.375 / ratio, 1]},
+               "boundaries": "periodic", "time": {"end": 0.25},
+               "initial": {"density": 1, "pressure": 1, "magnetic_field": [1.5, 0, 0],
+                           "velocity": ["where(abs(y - 0.5) < 0.25, 0.5, -0.5)", noise(1), 0]}})
+    assert np.abs(end.snapshot()["magnetic_field_y"]).max() < 1e-9

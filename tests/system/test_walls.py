@@ -115,3 +115,26 @@ def test_wall_around_a_nozzle_that_covers_no_cell_is_a_wall(run, wall):
     shut = run(config)
     assert np.ptp(shut.history["mass"]) < 1e-14
     assert (conserved(shut.snapshot()) == conserved(plain.snapshot())).all()
+
+
+@pytest.mark.parametrize("wall, field, words", [("line_tied", 0, "line_tied wall"),
+                                                ("reflecting", 1, "field through a conducting")])
+def test_a_frame_may_not_drag_the_feet_of_the_field(run, wall, field, words):
+    config = {"grid": box([8, 8]), "boundaries": {"x": "periodic", "y": wall},
+              "tracers": {"dye": "x < 0.5"}, "frame": {"follow": "dye"}, "time": {"end": 0.1},
+              "initial": {"density": 1, "pressure": 1, "magnetic_field": [0, field, 0]}}
+    assert words in run(config, status=2).process.stderr
+
+
+def test_resistive_gas_slips_across_the_field_on_a_reflecting_wall(run):
+    """Gravity along the walls is balanced by the drag of a uniform current."""
+    def error(n):
+        end = run({"grid": box([n], -1, 1), "boundaries": "reflecting",
+                   "physics": {"sound_speed": 2, "viscosity": 0.2, "resistivity": 0.2,
+                               "gravity": {"acceleration": [0, 0, 0.008]}},
+                   "initial": {"density": 1, "magnetic_field": [1, 0, 0]},
+                   "time": {"end": 25}}).snapshot()
+        return np.abs(end["velocity_z"] / (0.008 * 0.2) - 1).max()
+
+    errors = [error(48), error(96)]
+    assert errors[1] < 0.05 and order(errors) > 0.8

@@ -49,7 +49,8 @@ class Snapshot:
         self.path = Path(path)
         with _opened(self.path) as file:
             self.attributes: dict[str, Any] = dict(file.attrs)
-            if self.attributes.get("format_version", 0) > FORMAT_VERSION:
+            is_checkpoint = _text(self.attributes.get("kind", "")) == "checkpoint"
+            if not is_checkpoint and self.attributes.get("format_version", 0) > FORMAT_VERSION:
                 raise InputError(f"{self.path} has a newer format than this package reads")
             try:
                 self.grid = _read_grid(file)

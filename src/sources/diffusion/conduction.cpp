@@ -5,6 +5,7 @@
 // can drive heat from cold to hot, so they are limited instead (Sharma & Hammett's method).
 #include <limits>
 
+#include "method/limiter-inl.hpp"
 #include "sources/diffusion/process.hpp"
 #include "sources/diffusion/sides.hpp"
 
@@ -13,11 +14,8 @@ namespace {
 
 constexpr std::array<Quantity, 1> temperature_quantity{};
 
-/// The monotonised central mean of two slopes; 0 if their signs differ.
 double limited_mean(double a, double b) {
-  const double mean = 0.5 * (a + b);
-  return std::max(0.0, std::min(mean, 2 * std::min(a, b))) +
-         std::min(0.0, std::max(mean, 2 * std::max(a, b)));
+  return HWY_NAMESPACE::limit(Limiter::monotonised_central, a, b);
 }
 
 class Conduction final : public Process {
@@ -29,7 +27,7 @@ class Conduction final : public Process {
         parallel_(settings.parallel_conduction),
         integrator_(mesh, 1, settings.stepping),
         temperature_(mesh.block(), 1),
-        lightness_(mesh.block(), 1),
+        specific_volume_(mesh.block(), 1),
         across_(mesh.block(), 3),
         step_(mesh.steps(temperature_)),
         vector_step_(mesh.steps(across_)) {
@@ -63,12 +61,13 @@ class Conduction final : public Process {
  private:
   void load(const Sides& sides) {
     const State& state = context_.state;
-    sides.load(lightness_, temperature_quantity, [&](const Index3& at, double* lightness) {
-      *lightness = 1 / state.cells(var::density, at);
-    });
+    sides.load(specific_volume_, temperature_quantity,
+               [&](const Index3& at, double* specific_volume) {
+                 *specific_volume = 1 / state.cells(var::density, at);
+               });
     sides.load(temperature_, temperature_quantity, [&](const Index3& at, double* temperature) {
       const Conserved q = state.conserved(at);
-      *temperature = (q.energy - kinetic_energy(q) - magnetic_energy(q)) * lightness_(0, at);
+      *temperature = (q.energy - kinetic_energy(q) - magnetic_energy(q)) * specific_volume_(0, at);
     });
     if (parallel_ > 0) {
       std::array<Quantity, 3> field{};
@@ -85,17 +84,18 @@ class Conduction final : public Process {
   /// as an advection along the side, for which long super-steps are unstable.
   void insulate_outflows(const Sides& sides) {
     sides.for_each_side([&](int axis, int side) {
-      if (context_.ghosts.physical(axis, side)->kind != BoundaryKind::outflow) return;
-      for_each(sides.beyond(axis, side, mesh_.block().interior()), [&](const Index3& at) {
-        if (context_.ghosts.prescribes(axis, side, at)) return;
-        for (int n = 0; n < 2; ++n) along_(2 * axis + n, shifted(at, axis, 1 - side)) = 0;
-      });
+      if (context_.ghosts.boundaries().physical(axis, side)->kind != BoundaryKind::outflow) return;
+      for_each(mesh_.block().beyond(axis, side, 1, mesh_.block().interior()),
+               [&](const Index3& at) {
+                 if (context_.ghosts.boundaries().prescribes(axis, side, at)) return;
+                 for (int n = 0; n < 2; ++n) along_(2 * axis + n, shifted(at, axis, 1 - side)) = 0;
+               });
     });
   }
 
   void find_conductances(int axis, const Index3& at) {
-    const double* lightness = lightness_.cell(at);
-    const double density = 2 / (lightness[-step_[axis]] + *lightness);
+    const double* specific_volume = specific_volume_.cell(at);
+    const double density = 2 / (specific_volume[-step_[axis]] + *specific_volume);
     double normal = isotropic_;
     if (parallel_ > 0) {
       const double* upper = vectors_.cell(at);
@@ -107,10 +107,11 @@ class Conduction final : public Process {
       normal += parallel_ * (share * b[axis]);
       for (int n = 0; n < 2; ++n) {
         const int c = (axis + 1 + n) % 3;
-        along_(2 * axis + n, at) = density * parallel_ * (share * b[c]) * mesh_.inverse_spacing(c);
+        along_(2 * axis + n, at) =
+            density * parallel_ * (share * b[c]) * mesh_.metric().inverse_spacing(c);
       }
     }
-    across_(axis, at) = density * normal * mesh_.inverse_spacing(axis);
+    across_(axis, at) = density * normal * mesh_.metric().inverse_spacing(axis);
   }
 
   /// Each cell's limited difference along each axis, for the ghosts beside it on other axes too.
@@ -139,18 +140,19 @@ class Conduction final : public Process {
 
   void find_warming(const PlainArray& temperature, PlainArray& rate) {
     if (parallel_ > 0) find_differences(temperature);
-    rate.fill(0);
-    mesh_.for_each_face([&](auto axis, const Index3& at) {
+    mesh_.find_divergence<1>(rate, [&](auto axis, const Index3& at) {
       const double* e = temperature.cell(at);
       double flux = across_.cell(at)[axis] * (*e - e[-step_[axis]]);
       if (parallel_ > 0) flux += transverse_part(axis, at);
-      mesh_.add_divergence(axis, at, std::array{flux}, rate);
+      return std::array{flux};
     });
     scan(mesh_.block().interior(),
-         [&](const Index3& at) { *rate.cell(at) *= *lightness_.cell(at); });
+         [&](const Index3& at) { *rate.cell(at) *= *specific_volume_.cell(at); });
   }
 
-  double mass(const Index3& at) const { return mesh_.ring(at[0]).volume / lightness_(0, at); }
+  double mass(const Index3& at) const {
+    return mesh_.metric().volume(at) / specific_volume_(0, at);
+  }
 
   /// Minus the least value in a box, and the greatest.
   static std::array<double, 2> extremes(const PlainArray& array, const Box& box) {
@@ -206,7 +208,7 @@ class Conduction final : public Process {
     scan(mesh_.block().interior(), [&](const Index3& at) {
       const double heat = cells(var::density, at) * (result(0, at) - temperature_(0, at));
       cells(var::energy, at) += heat;
-      net_energy.add(heat * mesh_.ring(at[0]).volume);
+      net_energy.add(heat * mesh_.metric().volume(at));
     });
   }
 
@@ -215,10 +217,10 @@ class Conduction final : public Process {
   double isotropic_;
   double parallel_;
   Rkl2 integrator_;
-  PlainArray temperature_;  ///< At the start.
-  PlainArray lightness_;    ///< 1 / rho.
-  PlainArray across_;       ///< For each face, its flux per difference across it.
-  PlainArray along_;        ///< The same per difference along each of the two other axes.
+  PlainArray temperature_;      ///< At the start.
+  PlainArray specific_volume_;  ///< 1 / rho.
+  PlainArray across_;           ///< For each face, its flux per difference across it.
+  PlainArray along_;            ///< The same per difference along each of the two other axes.
   PlainArray vectors_;  ///< The field while conductances are found; then the limited differences.
   Index3 step_;
   Index3 vector_step_;

@@ -15,7 +15,7 @@ namespace {
 class Diffusion final : public Source {
  public:
   Diffusion(const SourceContext& context, const DiffusionSettings& settings)
-      : context_(context), mesh_(context.state.block) {
+      : context_(context), mesh_(context.state) {
     if (settings.viscosity > 0 || settings.resistivity > 0) {
       Rkl2& integrator = vector_integrator_.emplace(mesh_, 3, settings.stepping);
       if (settings.viscosity > 0) {
@@ -44,8 +44,8 @@ class Diffusion final : public Source {
   /// And a step must end soon enough for the run to show progress and answer signals.
   double rate() override {
     constexpr double growth = 1.5;
-    constexpr double longest = 32 * reach(most_stages);
-    const double starting = 2 * reach(2) * std::pow(growth, context_.state.step);
+    constexpr double longest = 32 * longest_stable(most_stages);
+    const double starting = 2 * longest_stable(2) * std::pow(growth, context_.state.step);
     double fastest = 0;
     for (const auto& process : processes_) fastest = std::max(fastest, process->fastest_decay());
     return fastest / std::min(starting, longest);

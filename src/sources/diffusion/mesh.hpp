@@ -1,11 +1,11 @@
-// The geometry of a block, in the form that the diffusive stencils read.
+// A block, in the form that the diffusive stencils read.
 #pragma once
 
 #include <array>
 #include <type_traits>
-#include <vector>
+#include <utility>
 
-#include "grid/array.hpp"
+#include "grid/calculus-inl.hpp"
 
 namespace solenoid::diffusion {
 
@@ -32,30 +32,19 @@ template <class Visit>
   for_each(box, visit);
 }
 
-/// The geometry of the cells that share a first index. The defaults are Cartesian.
-struct Ring {
-  double radius = 1;
-  double curvature = 0;  ///< 1 / radius.
-  double lower = 1;      ///< The weights of the two faces in a divergence.
-  double upper = 1;
-  double volume = 0;
-};
-
 /// A block whose arrays are not tiled: a cell's variables follow each other, and its neighbour
 /// along an axis is always the same step away.
 class Mesh {
  public:
-  explicit Mesh(const Block& tiled);
+  explicit Mesh(const State& state) : block_(state.block), metric_(state.metric) {
+    block_.lanes = 1;
+  }
 
   const Block& block() const { return block_; }
   bool active(int axis) const { return block_.grid.active(axis); }
   bool cylindrical() const { return block_.grid.cylindrical(); }
-
-  /// Zero on an inactive axis, along which every derivative thus vanishes.
-  double inverse_spacing(int axis) const { return inverse_spacing_[axis]; }
-
-  /// For the block's cells and one ghost on each side.
-  const Ring& ring(Index i) const { return rings_[i + 1]; }
+  const Metric& metric() const { return metric_; }
+  double radius(Index i) const { return metric_.scale_factor(2, {i, 0, 0}); }
 
   /// Whether a cell is the block's own.
   bool holds(const Index3& at) const {
@@ -76,19 +65,23 @@ class Mesh {
     return shifted(at, axis, active(axis) ? -1 : 0);
   }
 
-  /// Adds what the lower face of cell `at` gives to the divergence in the cells on both its sides.
-  /// A cell gets its faces in the same order wherever it lies in its block.
-  template <std::size_t N>
-  void add_divergence(int axis, const Index3& at, const std::array<double, N>& flux,
-                      PlainArray& divergence) const {
-    const double out_of_lower = inverse_spacing_[axis] * (axis == 0 ? ring(at[0] - 1).upper : 1);
-    const double into_upper = inverse_spacing_[axis] * (axis == 0 ? ring(at[0]).lower : 1);
-    double* upper = divergence.cell(at);
-    double* lower = upper - divergence.stride(axis);
-    for (std::size_t n = 0; n < N; ++n) {
-      lower[n] += out_of_lower * flux[n];
-      upper[n] -= into_upper * flux[n];
-    }
+  /// Sets the first N variables of each cell to the divergence of `flux(axis, at)`, which gives N
+  /// values on the lower face of a cell.
+  template <std::size_t N, class Flux>
+  void find_divergence(PlainArray& divergence, Flux&& flux) const {
+    divergence.fill(0);
+    std::array<OnBox<std::array<double, N>>, 3> earlier;
+    for (int d = 0; d < 3; ++d)
+      earlier[d] = OnBox<std::array<double, N>>(active(d) ? block_.interior().layer(d, 0) : Box{});
+    for_each_face([&](auto axis, const Index3& at) {
+      const std::array<double, N> upper = flux(axis, at);
+      const auto lower = std::exchange(earlier[axis](shifted(at, axis, -at[axis])), upper);
+      if (at[axis] == 0) return;
+      const Weights weights = metric_.weights(at_centre, axis, at[axis] - 1);
+      double* cell = divergence.cell(shifted(at, axis, -1));
+      for (std::size_t n = 0; n < N; ++n)
+        cell[n] += HWY_NAMESPACE::net(weights, lower[n], upper[n]);
+    });
   }
 
   /// Calls `visit(axis, at)` for the block's faces along each active axis. The axis is a constant
@@ -106,8 +99,7 @@ class Mesh {
 
  private:
   Block block_;
-  Vec3 inverse_spacing_{};
-  std::vector<Ring> rings_;
+  const Metric& metric_;
 };
 
 /// A bound on the decay rate of any mode of a scalar on the grid, at unit diffusivity.

@@ -42,7 +42,7 @@ class Resistivity final : public Process {
       field.copy_from(field_);
       if (elapsed == 0) return;
       find_emf(integral, elapsed);
-      add_curl(mesh_.block(), emf_, 0, -1, field);
+      add_curl(context_.state, emf_, 0, -1, field);
     };
     integrator_.value().fill(0);
     const Index stages = integrator_.advance(field_then, fastest_decay(), duration);
@@ -63,24 +63,27 @@ class Resistivity final : public Process {
   /// Lists the ghost faces that an inflow prescribes, with their values, and the edges that lie in
   /// a conducting wall or on the axis.
   void survey(const Sides& sides) {
-    const Ghosts& ghosts = context_.ghosts;
+    const Boundaries& boundaries = context_.ghosts.boundaries();
     inflow_faces_.clear();
     grounded_edges_.clear();
     sides.for_each_side([&](int axis, int side) {
-      const BoundaryKind kind = ghosts.physical(axis, side)->kind;
+      const BoundaryKind kind = boundaries.physical(axis, side)->kind;
       for (const int c : {(axis + 1) % 3, (axis + 2) % 3}) {
         const int e = 3 - axis - c;  // The edges between these ghost faces and the block's own.
         const bool grounded = mirror_sign(kind, axis, {e, Quantity::Kind::emf, e, on_edge(e)}) < 0;
-        for_each(sides.beyond(axis, side, mesh_.block().points(on_face(c))), [&](const Index3& at) {
-          const Index3 behind = mesh_.before(at, c);
-          if (ghosts.prescribes(axis, side, at) && ghosts.prescribes(axis, side, behind)) {
-            const Array& cells = context_.state.cells;
-            field_(c, at) = 0.5 * (cells(var::field + c, behind) + cells(var::field + c, at));
-            inflow_faces_.push_back({c, at});
-          } else if (grounded) {
-            grounded_edges_.push_back({e, shifted(at, axis, 1 - side)});
-          }
-        });
+        for_each(mesh_.block().beyond(axis, side, 1, mesh_.block().points(on_face(c))),
+                 [&](const Index3& at) {
+                   const Index3 behind = mesh_.before(at, c);
+                   if (boundaries.prescribes(axis, side, at) &&
+                       boundaries.prescribes(axis, side, behind)) {
+                     const Array& cells = context_.state.cells;
+                     field_(c, at) =
+                         0.5 * (cells(var::field + c, behind) + cells(var::field + c, at));
+                     inflow_faces_.push_back({c, at});
+                   } else if (grounded) {
+                     grounded_edges_.push_back({e, shifted(at, axis, 1 - side)});
+                   }
+                 });
       }
     });
   }
@@ -88,16 +91,16 @@ class Resistivity final : public Process {
   /// The derivative along `Axis`, at an edge, of the component that `b` points to.
   template <int Axis>
   double derivative(const double* b) const {
-    return mesh_.inverse_spacing(Axis) * (*b - b[-step_[Axis]]);
+    return mesh_.metric().inverse_spacing(Axis) * (*b - b[-step_[Axis]]);
   }
 
   /// (1/r) d(r B_phi)/dr. On the axis, the circulation around the first cell's centre over the
   /// area within.
   double ring_derivative(const double* b, Index i) const {
-    const Ring& outer = mesh_.ring(i);
-    if (outer.lower == 0) return 2 * *b * outer.curvature;
-    const double circulation = outer.radius * *b - mesh_.ring(i - 1).radius * b[-step_[0]];
-    return mesh_.inverse_spacing(0) * circulation / (outer.lower * outer.radius);
+    const double edge = mesh_.metric().scale_factor(2, {i, 0, 0}, on_face(0));
+    if (edge == 0) return 2 * *b / mesh_.radius(i);
+    const double circulation = mesh_.radius(i) * *b - mesh_.radius(i - 1) * b[-step_[0]];
+    return mesh_.metric().inverse_spacing(0) * circulation / edge;
   }
 
   template <int Edge>
@@ -138,7 +141,7 @@ class Resistivity final : public Process {
   void store(const Sides& sides) {
     State& state = context_.state;
     context_.ghosts.share_edges(emf_, 0);
-    add_curl(state.block, emf_, 0, -1, state.faces);
+    add_curl(state, emf_, 0, -1, state.faces);
 
     PlainArray& mean_field = integrator_.spare();
     sides.load(mean_field, centred_, [&](const Index3& at, double* b) {
@@ -146,16 +149,15 @@ class Resistivity final : public Process {
       const Vec3 after = mesh_.holds(at) ? state.centre_field(at) : before;
       for (int c = 0; c < 3; ++c) b[c] = 0.5 * (before[c] + after[c]);
     });
-    power_.fill(0);
-    mesh_.for_each_face([&](auto axis, const Index3& at) {
-      mesh_.add_divergence(axis, at, std::array{-poynting_flux(axis, at, mean_field)}, power_);
+    mesh_.find_divergence<1>(power_, [&](auto axis, const Index3& at) {
+      return std::array{-poynting_flux(axis, at, mean_field)};
     });
 
     Heating heat = heating();
     scan(mesh_.block().interior(), [&](const Index3& at) {
       Conserved after = state.conserved(at);
       after.field = state.centre_field(at);
-      heat.deposit(at, mesh_.ring(at[0]).volume, after, power_(0, at));
+      heat.deposit(at, mesh_.metric().volume(at), after, power_(0, at));
     });
   }
 

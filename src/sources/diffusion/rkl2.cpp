@@ -11,10 +11,10 @@ double legendre_weight(int j) { return j < 2 ? 1.0 / 3 : (j * j + j - 2.0) / (2.
 }  // namespace
 
 StepPlan plan_steps(double decay_times, DiffusionStepping stepping) {
-  const double longest = reach(stepping == DiffusionStepping::rkl2 ? most_stages : 2);
+  const double longest = longest_stable(stepping == DiffusionStepping::rkl2 ? most_stages : 2);
   const double steps = std::max(1.0, std::ceil(decay_times / longest));
   StepPlan plan{static_cast<Index>(steps), 2};
-  while (reach(plan.stages) < std::min(longest, decay_times / steps)) ++plan.stages;
+  while (longest_stable(plan.stages) < std::min(longest, decay_times / steps)) ++plan.stages;
   return plan;
 }
 

@@ -13,7 +13,7 @@ constexpr int most_stages = 32;
 
 /// The longest step that a number of stages takes, in decay times of the fastest mode. It is 90%
 /// of the stable one, at which that mode would not decay. Two stages are a plain explicit step.
-constexpr double reach(int stages) { return 0.9 * 0.5 * (stages * stages + stages - 2); }
+constexpr double longest_stable(int stages) { return 0.9 * 0.5 * (stages * stages + stages - 2); }
 
 /// An interval, cut into equal steps.
 struct StepPlan {

@@ -15,15 +15,10 @@ Sides::Sides(const SourceContext& context, const Mesh& mesh, double time)
   if (!has_any_inflow(context.ghosts.settings())) return;
   context.ghosts.fill_state(time, 1);
   for_each_side([&](int axis, int side) {
-    for_each(beyond(axis, side, mesh.with_ghosts()), [&](const Index3& at) {
-      if (context.ghosts.prescribes(axis, side, at)) inflow_cells_.push_back(at);
+    for_each(mesh.block().beyond(axis, side, 1, mesh.with_ghosts()), [&](const Index3& at) {
+      if (context.ghosts.boundaries().prescribes(axis, side, at)) inflow_cells_.push_back(at);
     });
   });
-}
-
-Box Sides::beyond(int axis, int side, const Box& across) const {
-  const Index layer = side == 0 ? -1 : mesh_.block().cells[axis];
-  return across.with(axis, layer, layer + 1);
 }
 
 void Sides::fill(PlainArray& array, std::span<const Quantity> quantities, const PlainArray& given,

@@ -20,13 +20,10 @@ class Sides {
   void for_each_side(Visit&& visit) const {
     for (int axis = 0; axis < 3; ++axis) {
       for (int side = 0; side < 2; ++side) {
-        if (context_.ghosts.physical(axis, side) != nullptr) visit(axis, side);
+        if (context_.ghosts.boundaries().physical(axis, side) != nullptr) visit(axis, side);
       }
     }
   }
-
-  /// The first layer of ghosts beyond a side, with the range of `across` on the other axes.
-  Box beyond(int axis, int side, const Box& across) const;
 
   /// Fills the first variables of `array` and one layer of ghosts from the state:
   /// `read(at, values)` gives the values of one cell. Collective.

@@ -23,7 +23,7 @@ class Viscosity final : public Process {
         integrator_(integrator),
         viscosity_(viscosity),
         velocity_(mesh.block(), 3),
-        lightness_(mesh.block(), 1),
+        specific_volume_(mesh.block(), 1),
         dynamic_(mesh.block(), 1),
         power_(mesh.block(), 1),
         step_(mesh.steps(velocity_)),
@@ -44,7 +44,7 @@ class Viscosity final : public Process {
     const auto velocity_then = [&](PlainArray& integral, double elapsed, PlainArray& velocity) {
       if (elapsed == 0) return velocity.copy_from(velocity_);
       sides.fill(integral, components_, velocity_, elapsed);
-      find_impulse(integral, velocity);
+      find_gain(integral, velocity);
       add_to_velocity(velocity, 1, velocity);
     };
     integrator_.value().fill(0);
@@ -60,19 +60,20 @@ class Viscosity final : public Process {
   void load(const Sides& sides) {
     const State& state = context_.state;
     const std::array<Quantity, 1> scalar{};
-    sides.load(lightness_, scalar, [&](const Index3& at, double* lightness) {
-      *lightness = 1 / state.cells(var::density, at);
+    sides.load(specific_volume_, scalar, [&](const Index3& at, double* specific_volume) {
+      *specific_volume = 1 / state.cells(var::density, at);
     });
     sides.load(velocity_, components_, [&](const Index3& at, double* v) {
-      for (int c = 0; c < 3; ++c) v[c] = state.cells(var::momentum + c, at) * lightness_(0, at);
-      v[2] /= mesh_.ring(at[0]).radius;
+      for (int c = 0; c < 3; ++c)
+        v[c] = state.cells(var::momentum + c, at) * specific_volume_(0, at);
+      v[2] /= mesh_.radius(at[0]);
     });
     // The harmonic mean of the density around a cell: dense gas cannot then make its thin
     // neighbour stiff.
     scan(mesh_.block().interior(), [&](const Index3& at) {
-      const double* lightness = lightness_.cell(at);
-      double sum = *lightness;
-      for (const Index step : scalar_step_) sum += lightness[-step] + lightness[step];
+      const double* specific_volume = specific_volume_.cell(at);
+      double sum = *specific_volume;
+      for (const Index step : scalar_step_) sum += specific_volume[-step] + specific_volume[step];
       dynamic_(0, at) = viscosity_ * stencil_cells / sum;
     });
     context_.ghosts.fill(dynamic_, scalar, 1);
@@ -83,26 +84,26 @@ class Viscosity final : public Process {
     double most = viscosity_;
     mesh_.for_each_face([&](int axis, const Index3& at) {
       const double* mu = dynamic_.cell(at);
-      const double* lightness = lightness_.cell(at);
+      const double* specific_volume = specific_volume_.cell(at);
       const Index back = -scalar_step_[axis];
-      most = std::max({most, 0.25 * (mu[back] + *mu) * (lightness[back] + *lightness),
-                       mu[back] * lightness[back], *mu * *lightness});
+      most = std::max({most, 0.25 * (mu[back] + *mu) * (specific_volume[back] + *specific_volume),
+                       mu[back] * specific_volume[back], *mu * *specific_volume});
     });
     return std::min(stencil_cells, context_.communicator.max(most) / viscosity_);
   }
 
   /// The derivative at a cell's centre of the component that `v` points to.
-  double slope(const double* v, int axis, const Ring& ring) const {
+  double slope(const double* v, int axis, const CellMetric& ring) const {
     const Index step = step_[axis];
     if (step == 0) return 0;
-    const double difference =
-        axis == 0 ? ring.upper * (v[step] - *v) + ring.lower * (*v - v[-step]) : v[step] - v[-step];
-    return 0.5 * mesh_.inverse_spacing(axis) * difference;
+    if (axis == 0)
+      return 0.5 * (ring.flux.upper * (v[step] - *v) + ring.flux.lower * (*v - v[-step]));
+    return 0.5 * mesh_.metric().inverse_spacing(axis) * (v[step] - v[-step]);
   }
 
   /// The part of the strain on faces normal to `Axis` that is not a derivative along it.
   template <int Axis>
-  Vec3 transverse_strain(const double* v, const Ring& ring) const {
+  Vec3 transverse_strain(const double* v, const CellMetric& ring) const {
     constexpr int a = (Axis + 1) % 3;
     constexpr int b = (Axis + 2) % 3;
     Vec3 strain{};
@@ -114,9 +115,9 @@ class Viscosity final : public Process {
 
   /// The squared radius that turns a gradient of angular velocity into a torque. On radial faces
   /// the correction makes an angular velocity of r^2 exact, right up to the axis.
-  double lever_squared(int axis, const Ring& ring) const {
-    if (axis != 0) return ring.radius * ring.radius;
-    const double radius = ring.lower * ring.radius;
+  double lever_squared(int axis, const Index3& at) const {
+    const double radius = mesh_.metric().scale_factor(2, at, on_face(axis));
+    if (axis != 0) return radius * radius;
     const double dr = mesh_.block().grid.spacing(0);
     return std::max(0.0, radius * radius - 0.5 * dr * dr);
   }
@@ -128,42 +129,42 @@ class Viscosity final : public Process {
     const double* lower = upper - step_[Axis];
     const double upper_share = 0.5 * *dynamic_.cell(at);
     const double lower_share = 0.5 * dynamic_.cell(at)[-scalar_step_[Axis]];
-    const Ring& ring = mesh_.ring(at[0]);
+    const CellMetric& ring = mesh_.metric().cell(at[0]);
     const Vec3 in_upper = transverse_strain<Axis>(upper, ring);
-    const Vec3 in_lower = transverse_strain<Axis>(lower, mesh_.ring(at[0] - (Axis == 0 ? 1 : 0)));
-    const double across = (lower_share + upper_share) * mesh_.inverse_spacing(Axis);
+    const Vec3 in_lower =
+        transverse_strain<Axis>(lower, mesh_.metric().cell(at[0] - (Axis == 0 ? 1 : 0)));
+    const double across = (lower_share + upper_share) * mesh_.metric().inverse_spacing(Axis);
     Vec3 result{};
     for (int c = 0; c < 3; ++c) {
       result[c] = (c == Axis ? 4.0 / 3 : 1.0) * across * (upper[c] - lower[c]) +
                   (lower_share * in_lower[c] + upper_share * in_upper[c]);
     }
-    if (mesh_.cylindrical()) result[2] *= lever_squared(Axis, ring);
+    if (mesh_.cylindrical()) result[2] *= lever_squared(Axis, at);
     return result;
   }
 
   /// The divergence of the stress of the velocity's time integral.
-  void find_impulse(const PlainArray& integral, PlainArray& impulse) const {
-    impulse.fill(0);
-    mesh_.for_each_face([&](auto axis, const Index3& at) {
-      mesh_.add_divergence(axis, at, stress<axis()>(integral, at), impulse);
-    });
+  void find_gain(const PlainArray& integral, PlainArray& gain) const {
+    mesh_.find_divergence<3>(
+        gain, [&](auto axis, const Index3& at) { return stress<axis()>(integral, at); });
     if (!mesh_.cylindrical()) return;
     scan(mesh_.block().interior(), [&](const Index3& at) {
-      const Ring& ring = mesh_.ring(at[0]);
+      const CellMetric& ring = mesh_.metric().cell(at[0]);
       const double* v = integral.cell(at);
       const double hoop_strain =
           4.0 / 3 * ring.curvature * *v - 2.0 / 3 * (slope(v, 0, ring) + slope(v + 1, 1, ring));
-      impulse(0, at) -= dynamic_(0, at) * hoop_strain * ring.curvature;
+      gain(0, at) -= dynamic_(0, at) * hoop_strain * ring.curvature;
     });
   }
 
-  /// The velocity after a share of an impulse. `result` may be either array that this reads.
-  void add_to_velocity(const PlainArray& impulse, double share, PlainArray& result) const {
+  /// The velocity after a share of a gain of momentum. `result` may be either array that this
+  /// reads.
+  void add_to_velocity(const PlainArray& gain, double share, PlainArray& result) const {
     scan(mesh_.block().interior(), [&](const Index3& at) {
-      const double mobility = share * lightness_(0, at);
-      const double curvature = mesh_.cylindrical() ? mesh_.ring(at[0]).curvature : 1.0;
+      const double mobility = share * specific_volume_(0, at);
+      const double curvature = mesh_.cylindrical() ? mesh_.metric().cell(at[0]).curvature : 1.0;
       const double* v = velocity_.cell(at);
-      const double* push = impulse.cell(at);
+      const double* push = gain.cell(at);
       double* after = result.cell(at);
       after[0] = v[0] + mobility * push[0];
       after[1] = v[1] + mobility * push[1];
@@ -171,33 +172,30 @@ class Viscosity final : public Process {
     });
   }
 
-  /// Applies the impulse. The stress works on the mean of the old and the new velocity, as the
-  /// impulse does on the kinetic energy, so the heat is the stress times the strain of that mean.
+  /// Applies the gain of momentum. The stress works on the mean of the old and the new velocity, as
+  /// the gain does on the kinetic energy, so the heat is the stress times the strain of that mean.
   void store(const Sides& sides, double duration) {
     PlainArray& integral = integrator_.value();
-    PlainArray& impulse = integrator_.spare();
+    PlainArray& gain = integrator_.spare();
     sides.fill(integral, components_, velocity_, duration);
-    find_impulse(integral, impulse);
-    add_to_velocity(impulse, 0.5, velocity_);
+    find_gain(integral, gain);
+    add_to_velocity(gain, 0.5, velocity_);
     sides.fill(velocity_, components_, velocity_);
 
-    power_.fill(0);
-    mesh_.for_each_face([&](auto axis, const Index3& at) {
+    mesh_.find_divergence<1>(power_, [&](auto axis, const Index3& at) {
       const double* upper = velocity_.cell(at);
       const double* lower = upper - step_[axis];
       const Vec3 sum{lower[0] + upper[0], lower[1] + upper[1], lower[2] + upper[2]};
-      const double work = 0.5 * dot(sum, stress<axis()>(integral, at));
-      mesh_.add_divergence(axis, at, std::array{work}, power_);
+      return std::array{0.5 * dot(sum, stress<axis()>(integral, at))};
     });
 
     Heating heat = heating();
     scan(mesh_.block().interior(), [&](const Index3& at) {
-      const Ring& ring = mesh_.ring(at[0]);
       Conserved after = context_.state.conserved(at);
-      after.momentum[0] += impulse(0, at);
-      after.momentum[1] += impulse(1, at);
-      after.momentum[2] += impulse(2, at) / ring.radius;
-      heat.deposit(at, ring.volume, after, power_(0, at));
+      after.momentum[0] += gain(0, at);
+      after.momentum[1] += gain(1, at);
+      after.momentum[2] += gain(2, at) / mesh_.radius(at[0]);
+      heat.deposit(at, mesh_.metric().volume(at), after, power_(0, at));
     });
   }
 
@@ -209,10 +207,10 @@ class Viscosity final : public Process {
   Rkl2& integrator_;
   double viscosity_;
   std::array<Quantity, 3> components_;
-  PlainArray velocity_;   ///< At the start; in the end, half-way.
-  PlainArray lightness_;  ///< 1 / rho.
-  PlainArray dynamic_;    ///< rho nu.
-  PlainArray power_;      ///< The work done on each cell, per volume.
+  PlainArray velocity_;         ///< At the start; in the end, half-way.
+  PlainArray specific_volume_;  ///< 1 / rho.
+  PlainArray dynamic_;          ///< rho nu.
+  PlainArray power_;            ///< The work done on each cell, per volume.
   Index3 step_;
   Index3 scalar_step_;
 };

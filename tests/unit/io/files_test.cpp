@@ -296,18 +296,18 @@ TEST_F(Files, HistoryReconcilesColumnsAndQuotesNames) {
   EXPECT_EQ(read_whole_file(csv), "step,\"a,\"\"b\"\"\nc\",old,new\n0,1,2,nan\n1,4,nan,3\n");
 }
 
-TEST(Slabs, TileTheBoxWithinTheLimit) {
+TEST(Pieces, TileTheBoxWithinTheLimit) {
   const Box box{{3, 2, 5}, {14, 9, 9}};
   for (const Index limit : {4, 30, 160, 1000}) {
     Index next = 0;
-    for (const Box& slab : cut_into_slabs(box, {1, 1, 1}, limit)) {
-      EXPECT_LE(slab.count(), limit);
-      for_each(slab, [&](const Index3& at) { EXPECT_EQ(place_in(box, at), next++); });
+    for (const Box& piece : cut_into_pieces(box, {1, 1, 1}, limit)) {
+      EXPECT_LE(piece.count(), limit);
+      for_each(piece, [&](const Index3& at) { EXPECT_EQ(box.place(at), next++); });
     }
     EXPECT_EQ(next, box.count());
   }
-  for (const Box& slab : cut_into_slabs(box, {4, 4, 4}, 10)) {
-    for (int d = 0; d < 3; ++d) EXPECT_TRUE(slab.end[d] % 4 == 0 || slab.end[d] == box.end[d]);
+  for (const Box& piece : cut_into_pieces(box, {4, 4, 4}, 10)) {
+    for (int d = 0; d < 3; ++d) EXPECT_TRUE(piece.end[d] % 4 == 0 || piece.end[d] == box.end[d]);
   }
 }
 
@@ -327,15 +327,13 @@ TEST(Checksums, IgnoreTheCutButNotOrderOrPairsOfFlips) {
 }
 
 double patch_divergence(const StatePatch& patch, const Index3& at) {
-  const Block block{patch.grid, {}, patch.grid.cells};
+  const Metric metric({patch.grid, {}, patch.grid.cells});
   double sum = 0;
   for (int d = 0; d < 3; ++d) {
-    const double lower = d == 0 ? block.face_weight(at[0], 0) : 1;
-    const double upper = d == 0 ? block.face_weight(at[0], 1) : 1;
-    sum += (upper * patch.faces[d](shifted(at, d, 1)) - lower * patch.faces[d](at)) /
-           patch.grid.spacing(d);
+    const Index3 next = shifted(at, d, 1);
+    sum += metric.area(d, next) * patch.faces[d](next) - metric.area(d, at) * patch.faces[d](at);
   }
-  return sum;
+  return sum / metric.volume(at);
 }
 
 TEST(Refinement, KeepsDivergenceMassMomentumAndBounds) {
@@ -367,7 +365,8 @@ TEST(Refinement, KeepsDivergenceMassMomentumAndBounds) {
       for (const double value : {fine.density(at), fine.pressure(at), fine.per_mass[0](at)}) {
         EXPECT_TRUE(value >= 0.01 && value <= 1) << value;
       }
-      const double share = Block{fine.grid}.volume(at[0]) / Block{coarse.grid}.volume(parent[0]);
+      const double share =
+          Metric({fine.grid, at}).volume({}) / Metric({coarse.grid, parent}).volume({});
       mass(parent) += share * fine.density(at);
       momentum(parent) += share * fine.density(at) * fine.per_mass[0](at);
     });
@@ -390,14 +389,13 @@ TEST(LargeFiles, DISABLED_Beyond2GiBPerRankAndDataset) {
   ArrayFile content;
   content.describe = [](hid_t) {};
   content.arrays = {{part, [&](const Index3& first, Index count, double* values) {
-                       std::iota(values, values + count,
-                                 static_cast<double>(place_in(whole, first)));
+                       std::iota(values, values + count, static_cast<double>(whole.place(first)));
                      }}};
   write_array_file(world, file, content);
 
   Index right = 0;
   const auto count_right = [&](const Index3& first, Index count, const double* values) {
-    const Index start = place_in(whole, first);
+    const Index start = whole.place(first);
     for (Index n = 0; n < count; ++n) right += values[n] == static_cast<double>(start + n) ? 1 : 0;
   };
   read_array_file(world, file, {{part, part.own, count_right}});

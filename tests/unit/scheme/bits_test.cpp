@@ -28,9 +28,12 @@ void poison(BoxRun& run) {
   keep_only(state.tracers, state.tracers.variables(), cells);
   keep_only(state.faces, 3, [&](int d) { return block.points(on_face(d)); });
   // No sweep writes the upwind parts of an inactive axis: they stay 0.
-  keep_only(run.ideal.emf_parts(), part::count, [&](int v) {
-    return v >= 3 && !block.grid.active((v - 3) / 2) ? block.points(at_corner) : Box{};
+  Workspace& work = run.ideal.workspace();
+  keep_only(work.sums, sum::count, [&](int v) {
+    const int first = sum::upwind(0, 1);
+    return v >= first && !block.grid.active((v - first) / 2) ? block.points(at_corner) : Box{};
   });
+  work.ripple_emf.fill(nan);
 }
 
 void expect_same_bits(const BoxRun& part, const BoxRun& whole) {
@@ -89,9 +92,13 @@ TEST(SameBits, IsothermalPlane) { check_bits({rough_plane, {}, {}, {1, 0.3}}); }
 
 TEST(SameBits, Line) { check_bits({{Geometry::cartesian, 2, {1, 29, 1}}}); }
 
-TEST(SameBits, PencilsLongerThanTheWindowTravels) {
+TEST(SameBits, PencilsLongerThanTheSlotsTravel) {
   check_bits({{Geometry::cartesian, 2, {601, 3, 1}}});
   check_bits({{Geometry::cartesian, 2, {3, 601, 1}}});
+}
+
+TEST(SameBits, BoxOfSeveralStripsOfTheRipple) {
+  check_bits({{Geometry::cartesian, 3, {6, 47, 6}}});
 }
 
 TEST(SameBits, BoxOfSeveralStrips) { check_bits({{Geometry::cartesian, 3, {601, 8, 3}}}); }

@@ -23,7 +23,7 @@ class BoxRun {
         state(block_at(setup.grid, topology.ranks(), topology.place(), simd_lanes()), setup.gas,
               setup.tracers),
         ghosts(topology, setup.boundaries, state),
-        ideal(state, ghosts, topology.ranks(), scheme, ledger, timers, setup.slab_thickness) {}
+        ideal(state, ghosts, scheme, ledger, timers, setup.slab_thickness) {}
 
   /// Sets a uniform field plus the curl of `potential(component, global index)`, and the gas from
   /// `gas_at(global index)`.
@@ -38,7 +38,7 @@ class BoxRun {
       }
     });
     ghosts.share_edges(edges, 0);
-    add_curl(block, edges, 0, 1, state.faces);
+    add_curl(state, edges, 0, 1, state.faces);
     for_each(block.interior(), [&](const Index3& at) {
       Primitive w = gas_at(global(at));
       w.field = state.centre_field(at);
@@ -47,7 +47,7 @@ class BoxRun {
   }
 
   void advance(int steps) {
-    double rate = ideal.adopt_state();
+    double rate = ideal.rate();
     for (int n = 0; n < steps; ++n) {
       const double dt = 0.8 / topology.communicator().max(rate);
       rate = ideal.advance(dt);

@@ -21,7 +21,7 @@ Totals measure(const BoxRun& run) {
   sum.energy = -run.ledger.at("floor_energy").value() - run.ledger.at("low_beta_energy").value();
   for_each(state.block.interior(), [&](const Index3& at) {
     const Conserved q = state.conserved(at);
-    const double volume = state.block.volume(at[0]);
+    const double volume = state.metric.volume(at);
     sum.mass += q.density * volume;
     sum.energy += q.energy * volume;
     for (int d = 0; d < 3; ++d) sum.momentum[d] += q.momentum[d] * volume;
@@ -95,9 +95,9 @@ TEST(Rate, IsInfiniteIfAnyVariableIsNotFinite) {
     for (int v = 0; v < var::conserved; ++v) {
       BoxRun run({{Geometry::cartesian, 1, {9, 1, 1}}, {}, {}, gas});
       set_rough(run);
-      EXPECT_TRUE(std::isfinite(run.ideal.adopt_state()));
+      EXPECT_TRUE(std::isfinite(run.ideal.rate()));
       run.state.cells(v, {8, 0, 0}) = std::nan("");
-      EXPECT_TRUE(std::isinf(run.ideal.adopt_state())) << v;
+      EXPECT_TRUE(std::isinf(run.ideal.rate())) << v;
     }
   }
 }
@@ -108,7 +108,7 @@ TEST(Rate, IsThatOfTheFastestCell) {
     for (const Index3 cells : {Index3{13, 7, 5}, Index3{9, 31, 1}, Index3{1, 1, 17}}) {
       BoxRun run({{Geometry::cartesian, 3, cells}, {}, {}, gas});
       set_rough(run);
-      const double after_step = run.ideal.advance(0.5 / run.ideal.adopt_state());
+      const double after_step = run.ideal.advance(0.5 / run.ideal.rate());
       const Grid& grid = run.state.block.grid;
       double largest = 0;
       for_each(run.state.block.interior(), [&](const Index3& at) {
@@ -119,7 +119,7 @@ TEST(Rate, IsThatOfTheFastestCell) {
         }
       });
       EXPECT_NEAR(after_step, largest, 1e-12 * largest);
-      EXPECT_EQ(after_step, run.ideal.adopt_state());
+      EXPECT_EQ(after_step, run.ideal.rate());
     }
   }
 }

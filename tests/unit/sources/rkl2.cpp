@@ -10,7 +10,8 @@ namespace {
 
 /// Solves dy/dt = forcing t - decay y from y = 1 up to t = 1.
 double integrate_decay(double decay, double forcing, double fastest_decay) {
-  Rkl2 integrator(Mesh(Block{}), 1, DiffusionStepping::rkl2);
+  const State cell({}, {}, 0);
+  Rkl2 integrator(Mesh(cell), 1, DiffusionStepping::rkl2);
   integrator.value().fill(1);
   const auto derivative = [&](PlainArray& y, double time, PlainArray& rate) {
     rate(0, {}) = forcing * time - decay * y(0, {});
@@ -21,7 +22,7 @@ double integrate_decay(double decay, double forcing, double fastest_decay) {
 
 TEST(Rkl2, IsSecondOrderAndDampsEveryModeWithAnyNumberOfStages) {
   for (int stages = 2; stages <= most_stages; ++stages) {
-    const double fastest = reach(stages);
+    const double fastest = longest_stable(stages);
     EXPECT_EQ(plan_steps(fastest, DiffusionStepping::rkl2).stages, stages);
     EXPECT_NEAR(integrate_decay(0, 2, fastest), 2, 1e-12);
     EXPECT_NEAR(integrate_decay(0.01, 0, fastest), std::exp(-0.01), 1e-6 / 6);
@@ -35,7 +36,7 @@ TEST(Rkl2, PlansCoverAnyInterval) {
   for (const auto stepping : {DiffusionStepping::rkl2, DiffusionStepping::explicit_steps}) {
     for (const double decay_times : {0.0, 1.7, 1.9, 400.0, 500.0, 12345.0}) {
       const StepPlan plan = plan_steps(decay_times, stepping);
-      EXPECT_GE(plan.steps * reach(plan.stages), decay_times);
+      EXPECT_GE(plan.steps * longest_stable(plan.stages), decay_times);
       EXPECT_LE(plan.stages, stepping == DiffusionStepping::rkl2 ? most_stages : 2);
     }
   }

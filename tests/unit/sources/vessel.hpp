@@ -54,7 +54,7 @@ struct Vessel {
       });
     }
     ghosts.share_edges(edges, 0);
-    add_curl(block, edges, 0, 1, state.faces);
+    add_curl(state, edges, 0, 1, state.faces);
     ghosts.share_faces();
     for_each(block.interior(), [&](const Index3& at) {
       Primitive w = profile(block.position(at));
@@ -83,7 +83,7 @@ struct Vessel {
   double integral(const std::function<double(const Index3&)>& value) const {
     ExactSum sum;
     for_each(state.block.interior(),
-             [&](const Index3& at) { sum.add(value(at) * state.block.volume(at[0])); });
+             [&](const Index3& at) { sum.add(value(at) * state.metric.volume(at)); });
     return sum.value();
   }
 

@@ -1,0 +1,83 @@
+// The physical sides of one block, and the ghosts beyond them.
+#pragma once
+
+#include <span>
+
+#include "boundary/inflow.hpp"
+#include "parallel/halo.hpp"
+
+namespace solenoid {
+
+/// One variable of an array, with what a boundary needs to know in order to mirror it.
+struct Quantity {
+  /// Currents mirror as EMFs do.
+  enum class Kind { scalar, velocity, angular_velocity, field, emf };
+  int variable = 0;
+  Kind kind = Kind::scalar;
+  int component = 0;
+  Stagger stagger = at_centre;
+};
+
+/// The sign with which a quantity is mirrored in a side normal to `axis`; 1 if it is no mirror.
+double mirror_sign(BoundaryKind boundary, int axis, const Quantity& quantity);
+
+/// In what follows, `across` gives the range along the other two axes. Beside an oblique side,
+/// filling is collective.
+class Boundaries {
+ public:
+  Boundaries(const Topology& topology, BoundarySettings settings, State& state, Halo& halo);
+
+  const BoundarySettings& settings() const { return settings_; }
+
+  /// The boundary beyond a side of the block, or null if that side faces a block or is inactive.
+  const Boundary* physical(int axis, int side) const;
+
+  /// The inflow beyond a side of the block, or null.
+  const InflowSide* inflow(int axis, int side) const { return inflow_[axis][side].get(); }
+
+  /// Brings the inflows up to a time. Returns their largest signal speed over cell width, or 0.
+  double update_inflows(double time);
+
+  /// Whether they give the ghosts in the column of a cell.
+  bool prescribes(int axis, int side, const Index3& at) const;
+
+  /// Whether they leave a conducting wall there.
+  bool is_wall(int axis, int side, const Index3& at) const;
+
+  /// Whether any side of the grid is oblique. Its ghosts cannot be filled slab by slab.
+  bool any_oblique() const;
+
+  // Each of these fills the ghosts beyond the physical sides along an axis, if there are any.
+
+  /// Any variables. Inflow is left to the side's own kind, and a hydrostatic wall mirrors.
+  void fill(Array& array, std::span<const Quantity> quantities, int axis, Index width,
+            const Box& across);
+
+  /// The state's conserved variables, with inflow as it is at `time`.
+  void fill_state(int axis, Index width, const Box& across, double time);
+
+  /// One layer of density, momentum and faces, and a second of the faces normal to the axis.
+  void fill_flow(int axis, const Box& across, double time);
+
+  /// All that a sweep reads.
+  void fill_for_sweep(int axis, const Box& across, double time, double dt);
+
+ private:
+  void fill_side(Array& array, std::span<const Quantity> quantities, int axis, int side,
+                 Index width, const Box& across);
+  void continue_front(Array& array, std::span<const Quantity> quantities, int axis, int side,
+                      Index width, const Box& across);
+  void continue_normal_faces(int axis, int side, const Box& across);
+  void turn_back(int axis, int side, const Box& ghosts);
+  void pour_in(int axis, int side, const Box& ghosts, double time, bool for_sweep);
+
+  const Topology& topology_;
+  BoundarySettings settings_;
+  State& state_;
+  Halo& halo_;
+  std::vector<Quantity> cell_quantities_;  // Density and momentum first.
+  std::vector<Quantity> tracer_quantities_;
+  std::array<std::array<std::unique_ptr<InflowSide>, 2>, 3> inflow_;
+};
+
+}  // namespace solenoid

@@ -1,0 +1,53 @@
+// The divergence and the curl, for one cell or for a tile of them.
+#if defined(SOLENOID_CALCULUS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SOLENOID_CALCULUS_INL
+#undef SOLENOID_CALCULUS_INL
+#else
+#define SOLENOID_CALCULUS_INL
+#endif
+
+#include "grid/metric.hpp"
+#include "grid/stencil-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+HWY_INLINE Simd tile_volumes(const Metric& metric, const Index3& at) {
+  const auto factors = [&](int d) { return metric.factors(at_centre, d, at[d]); };
+  return load_unaligned(factors(0)) * (*factors(1) * *factors(2));
+}
+
+/// What leaves an element along one axis, per size.
+template <class Real>
+HWY_INLINE Real net(const Weights& weights, Real lower, Real upper) {
+  return rounded(weights.upper * upper) - rounded(weights.lower * lower);
+}
+
+/// The same for a variable on the two ends of the element at `at`.
+template <int axis>
+HWY_INLINE auto net(const Metric& metric, Stagger element, const Index3& at, const auto& ends,
+                    int variable) {
+  const auto lower = ends(variable), upper = ends(variable, unit(axis));
+  if (metric.flat(axis)) return rounded(metric.inverse_spacing(axis) * (upper - lower));
+  return rounded(ends.along(axis, metric.upper_weights(element, axis, at[axis])) * upper) -
+         rounded(ends.along(axis, metric.lower_weights(element, axis, at[axis])) * lower);
+}
+
+/// In a cell, of the three variables on its faces. `faces` is a stencil around `at`.
+HWY_INLINE auto divergence(const Metric& metric, const Index3& at, const auto& faces) {
+  return net<0>(metric, at_centre, at, faces, 0) + net<1>(metric, at_centre, at, faces, 1) +
+         net<2>(metric, at_centre, at, faces, 2);
+}
+
+/// On the face normal to axis d, of the variables `first` to `first + 2` on its edges.
+template <int d>
+HWY_INLINE auto curl(const Metric& metric, const Index3& at, const auto& edges, int first) {
+  constexpr int i = (d + 1) % 3, j = (d + 2) % 3;
+  return net<i>(metric, on_face(d), at, edges, first + j) -
+         net<j>(metric, on_face(d), at, edges, first + i);
+}
+
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

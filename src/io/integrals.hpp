@@ -1,0 +1,33 @@
+// The sums and extremes over a block that every row of the history has.
+#pragma once
+
+#include "grid/state.hpp"
+#include "parallel/exact_sum.hpp"
+
+namespace solenoid {
+
+// The places of a row's sums. Those of the tracers follow.
+namespace integral {
+constexpr int mass = 0;
+constexpr int momentum = 1;
+constexpr int kinetic = 4;
+constexpr int magnetic = 5;
+constexpr int thermal = 6;
+constexpr int energy = 7;
+constexpr int count = 8;
+}  // namespace integral
+
+// The places of its maxima; a minimum is the maximum of the negative.
+namespace extreme {
+constexpr int divergence = 0;  ///< In size.
+constexpr int field_squared = 1;
+constexpr int density = 2;
+constexpr int pressure = 3;
+constexpr int count = 4;
+}  // namespace extreme
+
+/// Adds to the sums, and sets the maxima. On a cylindrical grid the third momentum is the angular
+/// one.
+void integrate_block(const State& state, std::span<ExactSum> sums, std::span<double> maxima);
+
+}  // namespace solenoid

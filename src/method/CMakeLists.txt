@@ -1,0 +1,1 @@
+solenoid_layer(method solenoid_grid)

@@ -1,0 +1,139 @@
+// Harten's TVD scheme for each wave: equations 8 and 10 to 13.
+#if defined(SOLENOID_HARTEN_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SOLENOID_HARTEN_INL
+#undef SOLENOID_HARTEN_INL
+#else
+#define SOLENOID_HARTEN_INL
+#endif
+
+#include "method/limiter-inl.hpp"
+#include "method/waves-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+/// Equation 13: Q(chi). The default scheme's is piecewise linear, and so needs no division.
+template <class Real>
+HWY_INLINE Real viscosity(Real chi, Real epsilon, const auto& method) {
+  if (!method.ryu98) return max(abs(chi), epsilon + 0.5 * abs(chi));
+  return where(abs(chi) < 2 * epsilon, chi * chi / (4 * epsilon) + epsilon, abs(chi));
+}
+
+/// Equation 12, for a wave of strength alpha and Courant number nu.
+template <class Real>
+HWY_INLINE Real harten_g_tilde(Real alpha, Real nu, Real epsilon, const auto& method) {
+  return 0.5 * (viscosity(nu, epsilon, method) - nu * nu) * alpha;
+}
+
+/// Equations 8 and 10: Q(nu + gamma) alpha - (g_left + g_right). Q scales with its two arguments,
+/// so alpha may go inside, where it cancels the division in gamma.
+template <class Real>
+HWY_INLINE Real harten_beta(Real alpha, Real nu, Real epsilon, Real g_left, Real g_right,
+                            const auto& method) {
+  const Real q_alpha =
+      viscosity<Real>(nu * alpha + (g_right - g_left), epsilon * abs(alpha), method);
+  return copysign(q_alpha, alpha) - (g_left + g_right);
+}
+
+/// The step over the spacing along a sweep, and multiples of it.
+struct StepRatios {
+  double lambda;
+  double half_lambda = 0.5 * lambda;
+  double upwind_scale = -0.5 / lambda;
+};
+
+/// Each family's epsilon. `ryu98` takes the settings as they are. The default scheme scales them
+/// with a Courant number, and adds to them where the flow converges, by `compression`, along any
+/// axis.
+template <class Real>
+HWY_INLINE PerFamily<Real> wave_epsilons(const Linearised<Real>& face, Real compression,
+                                         const StepRatios& ratios, const auto& method) {
+  const Real flow = abs(face.roe.velocity[0]);
+  const Real sonic = ratios.lambda * (flow + face.speeds.cf);
+  const Real magnetic = ratios.lambda * (flow + face.speeds.alfven);
+  const Real extra = min(0.3, ratios.half_lambda * compression);
+  const auto& [fast, alfven, slow, contact] = method.epsilon;
+  if (method.ryu98) return {fast, alfven, slow, contact};
+  return {fast * sonic + extra, alfven * magnetic + extra, slow * magnetic + extra,
+          contact * magnetic + extra};
+}
+
+// The same for all the waves of a face or a cell.
+
+template <class Real>
+struct Waves {
+  PerWave<Real> alpha, nu, g_tilde;
+  PerFamily<Real> epsilon;
+};
+
+/// Whether gas flows along the field: its speed and the Alfven speed are both over a tenth of the
+/// larger of its own and the fast speed.
+///
+/// Along `long_cells`, upwinding then shifts the EMF against the force. That feeds fast waves
+/// across the cells more quickly than this sweep can damp them. So the slower wave of each pair
+/// gets the other's Q, which undoes the shift, and the limiter is minmod.
+template <class Real>
+HWY_INLINE auto flows_along_field(const Waves<Real>& w) {
+  const Real v = abs(w.nu[entropy]), ca = 0.5 * abs(w.nu[alfven_up] - w.nu[alfven_down]);
+  const Real cf = 0.5 * (w.nu[fast_up] - w.nu[fast_down]);
+  return min(v, ca) > 0.1 * max(v, cf);
+}
+
+template <class Real>
+HWY_INLINE Real epsilon_of(int k, const Waves<Real>& w, bool long_cells, const auto& method) {
+  const Real epsilon = w.epsilon[family[k]];
+  if (!long_cells || k == monopole) return epsilon;
+  const Real q = viscosity(max(abs(w.nu[k]), abs(w.nu[fast_down - k])), epsilon, method);
+  return where(flows_along_field(w), max(epsilon, q - 0.5 * abs(w.nu[k])), epsilon);
+}
+
+template <class Real>
+HWY_INLINE Waves<Real> find_waves(const Cell<Real>& left, const Cell<Real>& right,
+                                  const Linearised<Real>& face, Real compression,
+                                  const StepRatios& ratios, bool long_cells, const auto& method) {
+  Waves<Real> w{reorder(wave_strengths(left, right, face), face, method),
+                reorder(courant_numbers(face, ratios.lambda), face, method),
+                {},
+                wave_epsilons(face, compression, ratios, method)};
+#pragma GCC unroll 8
+  for (int k = 0; k < wave_count; ++k) {
+    if (has_wave(k, method))
+      w.g_tilde[k] =
+          harten_g_tilde(w.alpha[k], w.nu[k], epsilon_of(k, w, long_cells, method), method);
+  }
+  return w;
+}
+
+/// A cell's g, from g~ on its faces. All three belong to the same eigenvectors.
+template <class Real>
+HWY_INLINE PerWave<Real> limit_waves(const PerWave<Real>& left, const PerWave<Real>& right,
+                                     bool long_cells, auto along_field, const auto& method) {
+  PerWave<Real> g{};
+  const Limiter limiter = method.limiter;
+#pragma GCC unroll 8
+  for (int k = 0; k < wave_count; ++k) {
+    if (!has_wave(k, method)) continue;
+    g[k] = limit(limiter, left[k], right[k]);
+    if (long_cells) g[k] = where(along_field, limit(Limiter::minmod, left[k], right[k]), g[k]);
+  }
+  return g;
+}
+
+template <class Real>
+HWY_INLINE PerWave<Real> harten_betas(const Waves<Real>& w, const PerWave<Real>& g_left,
+                                      const PerWave<Real>& g_right, bool long_cells,
+                                      const auto& method) {
+  PerWave<Real> beta{};
+#pragma GCC unroll 8
+  for (int k = 0; k < wave_count; ++k) {
+    if (has_wave(k, method))
+      beta[k] = harten_beta(w.alpha[k], w.nu[k], epsilon_of(k, w, long_cells, method), g_left[k],
+                            g_right[k], method);
+  }
+  return beta;
+}
+
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

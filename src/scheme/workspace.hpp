@@ -1,0 +1,51 @@
+// What the stages of a step share, on one block.
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <deque>
+
+#include "boundary/ghosts.hpp"
+#include "method/settings.hpp"
+#include "parallel/exact_sum.hpp"
+#include "scheme/timers.hpp"
+
+namespace solenoid {
+
+/// The variables of Workspace::sums, which the sweeps gather and the field update uses up.
+namespace sum {
+/// Momentum, then energy, that the cell has from Powell's source, less what the ripple's stress
+/// owes it. The end of the step takes it back.
+constexpr int borrowed = 0;
+constexpr int emf = 4;  ///< Three components at the cell's centre; in the end, on its edges.
+/// The upwind part of the EMF's component e on the lower face along axis d.
+constexpr int upwind(int d, int e) { return 7 + 2 * d + (e == (d + 1) % 3 ? 0 : 1); }
+constexpr int count = 13;
+}  // namespace sum
+
+/// What has crossed a layer of the block's faces in the last step, per area and time. With the
+/// floors and the low-beta rule, such planes account for the change of whatever they enclose.
+struct Plane {
+  int axis;
+  Index face;
+  OnBox<Conserved> flux;  ///< The field's is only that of the sweep: see `emf`.
+  std::vector<OnBox<double>> tracer_flux;
+  OnBox<Vec3> emf;  ///< On the edges that lie in the plane.
+};
+
+struct Workspace {
+  State& state;
+  Ghosts& ghosts;
+  const SchemeSettings& scheme;
+  Ledger& ledger;
+  Timers& timers;
+
+  Array sums;                                     ///< See namespace sum.
+  Array ripple_emf;                               ///< On the edges. `ryu98` has none.
+  hwy::AlignedFreeUniquePtr<double[]> scratch{};  ///< The ripple pass's own.
+  std::deque<Plane> planes{};
+  double dt = 0;
+  double rate = 0;  ///< The largest signal speed over cell width among the finished cells.
+};
+
+}  // namespace solenoid
