@@ -1,6 +1,6 @@
 #include "solenoid/solenoid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

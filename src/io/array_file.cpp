@@ -5,7 +5,7 @@
 #include "io/array_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 

@@ -1,7 +1,7 @@
 #include "io/checkpoint.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

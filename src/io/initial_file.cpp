@@ -1,5 +1,5 @@
 // The initial state from a user's arrays or an earlier snapshot.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>

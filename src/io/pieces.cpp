@@ -1,6 +1,6 @@
 #include "io/pieces.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/errors.hpp"
 

@@ -1,6 +1,6 @@
 #include "io/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/errors.hpp"
 

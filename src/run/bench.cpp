@@ -1,5 +1,5 @@
 // `solenoid bench`: whole steps of a vortex, ghosts and time-step control included, with no output.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <algorithm>

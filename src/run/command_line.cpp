@@ -1,6 +1,6 @@
 #include "run/command_line.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/inspect.hpp"
 #include "parallel/on_root.hpp"

@@ -1,6 +1,6 @@
 #include "run/load_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

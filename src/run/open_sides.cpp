@@ -1,6 +1,6 @@
 #include "run/open_sides.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace solenoid {
 namespace {

@@ -1,6 +1,6 @@
 #include "run/outputs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 

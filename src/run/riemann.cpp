@@ -1,7 +1,7 @@
 // `solenoid riemann`: the exact solution of a config's shock tube, as a table, CSV or JSON.
 #include "physics/riemann.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/errors.hpp"
 #include "run/commands.hpp"

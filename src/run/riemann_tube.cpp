@@ -1,6 +1,6 @@
 #include "run/riemann_tube.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/errors.hpp"
 

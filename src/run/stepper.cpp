@@ -1,6 +1,6 @@
 #include "run/stepper.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

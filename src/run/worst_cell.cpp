@@ -1,6 +1,6 @@
 #include "run/worst_cell.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

@@ -1,6 +1,6 @@
 #include "scheme/instruction_set.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <strings.h>
 
 #include <cstdlib>

@@ -1,5 +1,5 @@
 // Overrides from the command line, such as grid.cells=[64,64].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

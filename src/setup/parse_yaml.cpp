@@ -1,5 +1,5 @@
 // Builds a tree from yaml-cpp's events, which lets limits act before memory is spent.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/anchor.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>

@@ -1,5 +1,5 @@
 // The boundaries of every side.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The cooling curve.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/errors.hpp"
 #include "setup/cooling_table.hpp"

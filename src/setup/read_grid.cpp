@@ -1,5 +1,5 @@
 // The grid, its cut, and whether it fits into memory.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
 // What a run writes, and when.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

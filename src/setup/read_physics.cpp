@@ -1,5 +1,5 @@
 // The gas, the scheme and the sources.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "physics/errors.hpp"
 #include "setup/readers.hpp"

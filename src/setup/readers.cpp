@@ -1,6 +1,6 @@
 #include "setup/readers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "setup/text.hpp"
 

@@ -1,5 +1,5 @@
 // The declared keys as help text, as the reference page and as a JSON Schema.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

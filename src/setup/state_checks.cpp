@@ -1,6 +1,6 @@
 #include "setup/state_checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
 // Text as it was saved or typed, turned into plain UTF-8.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // Numbers and durations, from text and to it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
