@@ -60,9 +60,7 @@ class InitialFile {
                      values("/fields/density", cells),
                      values("/fields/pressure", cells),
                      {},
-                     BoxValues(),
-                     BoxValues(),
-                     BoxValues()};
+                     {BoxValues(), BoxValues(), BoxValues()}};
     // Refinement weighs by the density.
     if (!has("/fields/density")) std::ranges::fill(patch.density.values, 1.0);
     for (int d = 0; d < 3; ++d) {
