@@ -33,7 +33,7 @@ if(NOT CMAKE_CROSSCOMPILING)
 endif()
 
 # A shared library cannot take in a static HDF5, unless that was built position-independent.
-if(HDF5_C_LIBRARIES MATCHES "hdf5[^/;]*\\.a(;|$)")
+if(HDF5_C_LIBRARIES MATCHES "hdf5[^/;]*(\\.a|-static)(;|$)")
   set(can_share OFF)
 else()
   set(can_share ON)
