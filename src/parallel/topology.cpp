@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <mpi.h>
 
+#include <algorithm>
 #include <limits>
 #include <optional>
 
@@ -25,13 +26,49 @@ std::optional<double> surface_of_cut(const Grid& grid, const Ranks& ranks, const
   return surface;
 }
 
+/// Every way to write a number as a product of three.
+std::vector<Ranks> factorisations(int count) {
+  std::vector<Ranks> all;
+  for (int x = 1; x <= count; ++x) {
+    if (count % x != 0) continue;
+    for (int y = 1; y <= count / x; ++y) {
+      if (count / x % y == 0) all.push_back({x, y, count / x / y});
+    }
+  }
+  return all;
+}
+
+Ranks choose_brick(const Ranks& ranks, int per_node) {
+  const auto outer_sides = [&](const Ranks& brick) {
+    int sides = 0;
+    for (int d = 0; d < 3; ++d) {
+      if (ranks[d] % brick[d] != 0) return std::numeric_limits<int>::max();
+      if (brick[d] < ranks[d]) sides += per_node / brick[d];
+    }
+    return sides;
+  };
+  return std::ranges::min(factorisations(per_node), {}, outer_sides);
+}
+
+/// 1 if the nodes differ, which leaves the blocks in their plain order.
+int ranks_per_node(const Communicator& communicator) {
+  const auto own = static_cast<double>(communicator.sum_on_node(1));
+  const double most = communicator.max(own);
+  return communicator.min(own) == most ? static_cast<int>(most) : 1;
+}
+
 /// MPI's last axis varies fastest; the grid's first does.
 int create_cartesian(const Communicator& parent, const Ranks& ranks,
                      const std::array<bool, 3>& periodic) {
   std::array<int, 3> sizes{ranks[2], ranks[1], ranks[0]};
   std::array<int, 3> wraps{periodic[2], periodic[1], periodic[0]};
+  const Ranks place = place_of_rank(ranks, ranks_per_node(parent), parent.rank());
+  const int number = place[0] + ranks[0] * (place[1] + ranks[1] * place[2]);
+  MPI_Comm ordered = MPI_COMM_NULL;
+  MPI_Comm_split(MPI_Comm_f2c(parent.handle()), 0, number, &ordered);
   MPI_Comm cartesian = MPI_COMM_NULL;
-  MPI_Cart_create(MPI_Comm_f2c(parent.handle()), 3, sizes.data(), wraps.data(), 0, &cartesian);
+  MPI_Cart_create(ordered, 3, sizes.data(), wraps.data(), 0, &cartesian);
+  MPI_Comm_free(&ordered);
   return MPI_Comm_c2f(cartesian);
 }
 
@@ -51,16 +88,11 @@ Ranks choose_ranks(const Grid& grid, int count, const Ranks& wanted) {
   }
   std::optional<Ranks> best;
   double least = std::numeric_limits<double>::infinity();
-  for (int x = 1; x <= count; ++x) {
-    if (count % x != 0) continue;
-    for (int y = 1; y <= count / x; ++y) {
-      if (count / x % y != 0) continue;
-      const Ranks ranks{x, y, count / x / y};
-      const std::optional<double> surface = surface_of_cut(grid, ranks, wanted);
-      if (surface && *surface < least) {
-        least = *surface;
-        best = ranks;
-      }
+  for (const Ranks& ranks : factorisations(count)) {
+    const std::optional<double> surface = surface_of_cut(grid, ranks, wanted);
+    if (surface && *surface < least) {
+      least = *surface;
+      best = ranks;
     }
   }
   if (!best) {
@@ -81,6 +113,20 @@ Block block_at(const Grid& grid, const Ranks& ranks, const Ranks& place, int lan
     block.cells[d] = share + (place[d] < extra ? 1 : 0);
   }
   return block;
+}
+
+Ranks place_of_rank(const Ranks& ranks, int per_node, int rank) {
+  const Ranks brick = choose_brick(ranks, per_node);
+  int node = rank / per_node;
+  int within = rank % per_node;
+  Ranks place{};
+  for (int d = 0; d < 3; ++d) {
+    const int bricks = ranks[d] / brick[d];
+    place[d] = node % bricks * brick[d] + within % brick[d];
+    node /= bricks;
+    within /= brick[d];
+  }
+  return place;
 }
 
 Topology::Topology(const Communicator& parent, const Ranks& ranks,

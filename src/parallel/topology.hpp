@@ -18,7 +18,12 @@ Ranks choose_ranks(const Grid& grid, int count, const Ranks& wanted = {});
 /// The block at a place in the cut. Blocks differ by at most a cell; the first is the largest.
 Block block_at(const Grid& grid, const Ranks& ranks, const Ranks& place, int lanes);
 
-/// An MPI Cartesian topology. Its ranks keep the numbers that they have in the parent.
+/// The place of a rank, if each node has `per_node` consecutive ones. A node takes the brick of
+/// blocks that has the fewest sides facing other nodes. `per_node` must divide the count of ranks.
+Ranks place_of_rank(const Ranks& ranks, int per_node, int rank);
+
+/// An MPI Cartesian topology. Its root is the parent's, but across several nodes the other ranks
+/// have new numbers.
 class Topology {
  public:
   static constexpr int no_neighbour = -1;

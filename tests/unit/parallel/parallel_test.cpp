@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <random>
+#include <set>
 
 #include "parallel/exact_sum.hpp"
 #include "parallel/topology.hpp"
@@ -98,6 +99,29 @@ TEST(Topology, UnevenBlocksTileTheGrid) {
     }
     EXPECT_EQ(next, 101);
   }
+}
+
+TEST(Topology, EveryRankHasAPlaceOfItsOwn) {
+  for (const Ranks& cut : {Ranks{4, 6, 10}, Ranks{7, 9, 1}, Ranks{48, 1, 1}}) {
+    const int count = cut[0] * cut[1] * cut[2];
+    for (int per_node = 1; per_node <= count; ++per_node) {
+      if (count % per_node != 0) continue;
+      std::set<Ranks> places;
+      for (int rank = 0; rank < count; ++rank) {
+        const Ranks place = place_of_rank(cut, per_node, rank);
+        for (int d = 0; d < 3; ++d) ASSERT_LT(place[d], cut[d]);
+        places.insert(place);
+      }
+      EXPECT_EQ(std::ssize(places), count);
+      EXPECT_EQ(place_of_rank(cut, per_node, 0), Ranks{});
+    }
+  }
+}
+
+TEST(Topology, ANodeTakesACompactBrick) {
+  EXPECT_EQ(place_of_rank({16, 16, 16}, 64, 63), (Ranks{3, 3, 3}));
+  EXPECT_EQ(place_of_rank({64, 64, 1}, 16, 15), (Ranks{3, 3, 0}));
+  EXPECT_EQ(place_of_rank({16, 16, 16}, 1, 63), (Ranks{15, 3, 0}));
 }
 
 TEST(Communicator, AgreeKeepsTheKindOfError) {
