@@ -14,7 +14,7 @@ Index slab_thickness(const Grid& grid, const Ranks& ranks, int across) {
   const Index layer = cells / smallest.cells[across];
   constexpr Index fewest_cells = 4096;  // Or the cost of starting on a slab shows.
   constexpr Index cached_cells = 16384;
-  constexpr Index cells_worth_a_message = 65536;
+  constexpr Index cells_worth_a_message = 32768;
   Index wanted = cells / 16;
   if (ranks[(across + 1) % 3] * ranks[(across + 2) % 3] > 1) {  // Each slab has its messages.
     wanted = std::max(cells / 8, std::min(cells / 4, cells_worth_a_message));
