@@ -32,13 +32,15 @@ namespace {
 
 const char* name_of(std::int64_t target) {
   if (target == HWY_AVX3) return "AVX-512";
-  if (target == HWY_SCALAR || target == HWY_EMU128) return "portable";
-  return hwy::TargetName(target);
+  if (target == HWY_AVX2) return "AVX2";
+  if (target == HWY_SCALAR) return "portable";
+  return "NEON";  // With or without AES: see src/simd/CMakeLists.txt.
 }
 
 /// Highway numbers its targets by bits, the best one lowest.
 std::int64_t wanted_target() {
-  const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  if (targets.empty()) targets = {HWY_STATIC_TARGET};  // Highway 1.0.3 knows no NEON without AES.
   const char* wanted = std::getenv("SOLENOID_SIMD");
   if (wanted == nullptr || *wanted == '\0') return targets.front();
   std::string names;

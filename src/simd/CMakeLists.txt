@@ -1,8 +1,19 @@
-# Kernels are built for AVX-512, AVX2 or NEON, and for a plain fallback. They keep vectors in
-# structs, which the scalable instruction sets do not allow.
 solenoid_layer(simd solenoid_physics solenoid_dep::highway)
+
+# Kernels are built for AVX-512, AVX2 or NEON, and for a plain fallback. Every other target is off,
+# whatever a release of Highway may add: its variants of AVX-512 offer the kernels nothing, and the
+# scalable sets do not allow vectors in structs. The bit after NEON's is NEON without AES, which
+# has no name before Highway 1.0.4.
 target_compile_definitions(solenoid_simd PUBLIC
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|(HWY_NEON*2)|HWY_SCALAR))")
+# The fallback has one lane with every compiler. With most, Highway would emulate two in an array.
+target_compile_definitions(solenoid_simd PUBLIC HWY_BROKEN_EMU128=1)
+
+# Every 64-bit ARM has NEON, so there is nothing to choose. If Highway can ask the processor, it
+# marks its functions as needing AES, and plain code then cannot call those of method/.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  target_compile_definitions(solenoid_simd PUBLIC HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
 
 # Kernels pass structs of many vectors by value. Unless told otherwise, GCC leaves those in memory.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")

@@ -26,7 +26,11 @@ using Tag = hn::ScalableTag<double>;
 constexpr std::int64_t lanes = hn::MaxLanes(Tag());
 
 struct alignas(lanes * sizeof(double)) Simd {
+#if HWY_ARCH_ARM  // There, Highway's own constructor would undo the zeros of `Simd{}`.
+  HWY_INLINE Simd() : Simd(0.0) {}
+#else
   Simd() = default;
+#endif
   HWY_INLINE Simd(double value) : raw(hn::Set(Tag(), value)) {}
   HWY_INLINE Simd(hn::Vec<Tag> vector) : raw(vector) {}
   hn::Vec<Tag> raw;
@@ -63,8 +67,6 @@ HWY_INLINE Mask operator||(Mask a, Mask b) { return {hn::Or(a.raw, b.raw)}; }
 HWY_INLINE Mask operator!(Mask a) { return {hn::Not(a.raw)}; }
 
 HWY_INLINE Simd rounded(Simd a) { return a; }
-HWY_INLINE Simd min(Simd a, Simd b) { return hn::Min(a.raw, b.raw); }
-HWY_INLINE Simd max(Simd a, Simd b) { return hn::Max(a.raw, b.raw); }
 HWY_INLINE Simd abs(Simd a) { return hn::Abs(a.raw); }
 HWY_INLINE Simd sqrt(Simd a) { return hn::Sqrt(a.raw); }
 /// `size` must not be negative.
@@ -75,6 +77,15 @@ HWY_INLINE Simd where(Mask is, Simd yes, Simd no) {
   return hn::IfThenElse(is.raw, yes.raw, no.raw);
 }
 HWY_INLINE bool any(Mask is) { return !hn::AllFalse(Tag(), is.raw); }
+
+// Of two zeros, or where either is NaN, these give `b`. Only x86's own instructions do so.
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+HWY_INLINE Simd min(Simd a, Simd b) { return hn::Min(a.raw, b.raw); }
+HWY_INLINE Simd max(Simd a, Simd b) { return hn::Max(a.raw, b.raw); }
+#else
+HWY_INLINE Simd min(Simd a, Simd b) { return where(a < b, a, b); }
+HWY_INLINE Simd max(Simd a, Simd b) { return where(a > b, a, b); }
+#endif
 
 /// The one that is nearest to 0; but 0 if `a` and `b` differ in sign. `c` must lie on their side.
 HWY_INLINE Simd minmod(Simd a, Simd b, Simd c) {
