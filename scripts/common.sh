@@ -2,8 +2,10 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
-build_packages=(g++ make cmake git pkg-config libopenmpi-dev openmpi-bin libhdf5-openmpi-dev
-                libyaml-cpp-dev libhwy-dev libmuparser-dev libcli11-dev libfmt-dev)
+library_packages=(libopenmpi-dev libhdf5-openmpi-dev libyaml-cpp-dev libhwy-dev libmuparser-dev
+                  libcli11-dev libfmt-dev)
+build_packages=(g++ make cmake git pkg-config openmpi-bin "${library_packages[@]}")
+compare_packages=(python3-numpy python3-h5py python3-yaml python3-pytest)
 plot_packages=(python3 python3-numpy python3-h5py python3-matplotlib)
 
 # Installs those of the named Debian packages that are missing.
@@ -21,7 +23,7 @@ install_packages() {
   if ((EUID != 0)); then
     if ! command -v sudo >/dev/null; then
       echo "These packages are missing, and installing them needs root: ${missing[*]}" >&2
-      echo "To build without root, see docs/clusters.md." >&2
+      echo "To build without root, see docs/building.md." >&2
       exit 1
     fi
     as_root=(sudo)
@@ -39,3 +41,10 @@ cores=$(lscpu -p=SOCKET,CORE 2>/dev/null | grep -v '^#' | sort -u | wc -l) || co
 if ((EUID == 0)); then
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 fi
+
+# Brings build/solenoid up to date, and checks that another build's program gives its results.
+compare_with_native() {
+  [[ -f build/CMakeCache.txt ]] || cmake --preset release
+  cmake --build build --target solenoid --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}"
+  SOLENOID_OTHER=$PWD/$1 /usr/bin/python3 -m pytest -q tests/system/compare_builds.py
+}
