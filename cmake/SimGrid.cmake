@@ -7,7 +7,8 @@ if(NOT SMPI_INCLUDE_DIR OR NOT SIMGRID_LIBRARY)
 endif()
 
 file(GLOB parallel_sources CONFIGURE_DEPENDS src/parallel/*.cpp)
-add_library(simulated_bench MODULE apps/simulated_bench.cpp src/run/bench.cpp ${parallel_sources})
+add_library(simulated_bench MODULE apps/simulated_bench.cpp apps/simulated_memory.cpp
+            src/run/bench.cpp ${parallel_sources})
 target_include_directories(simulated_bench PRIVATE src)
 target_include_directories(simulated_bench SYSTEM PRIVATE ${SMPI_INCLUDE_DIR}/smpi)
 target_compile_definitions(simulated_bench PRIVATE SMPI_NO_OVERRIDE_MALLOC)
@@ -18,4 +19,7 @@ foreach(layer sources scheme boundary grid)
 endforeach()
 target_link_libraries(simulated_bench PRIVATE
                       ${SIMGRID_LIBRARY} solenoid_dep::highway solenoid_dep::fmt)
+# The module's large allocations go to simulated_memory.cpp, and not to the system's libraries.
+target_link_options(simulated_bench PRIVATE
+                    LINKER:--wrap=aligned_alloc,--wrap=free,-Bsymbolic-functions)
 set_target_properties(simulated_bench PROPERTIES PREFIX "" EXCLUDE_FROM_ALL $<NOT:$<BOOL:${SOLENOID_TESTS}>>)

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .study import Study, StudyError, read_result
+from .study import Study, StudyError, read_bench, result_path
 
 Row = dict[str, Any]
 GROUPS = {"sweeps": ["sweep_x", "sweep_y", "sweep_z"], "field": ["update", "compression"],
@@ -17,7 +17,7 @@ def collect(study: Study, directory: Path) -> list[Row]:
     """Efficiency is the rate per rank over that of the smallest run."""
     rows = []
     for ranks in study.ranks:
-        row = read_result(directory, ranks)
+        row = read_bench(result_path(directory, ranks))
         if row is None:
             print(f"No result yet for {ranks} ranks")
         else:

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,9 @@ class Study:
     steps: int
     launcher: str
     machine: str = ""  # The cluster model, if the times are simulated.
+    rates: list[str] = field(default_factory=list)  # Files from `solenoid bench --json`.
+    noise: float = 0  # In percent.
+    seed: int = 1
 
     def grid(self, ranks: int) -> list[int]:
         """The whole grid. A weak study's grows along its shortest axis."""
@@ -63,10 +66,10 @@ def result_path(directory: Path, ranks: int) -> Path:
     return directory / f"ranks_{ranks:06d}.json"
 
 
-def read_result(directory: Path, ranks: int) -> dict[str, Any] | None:
-    """What `solenoid bench --json` printed; None if that job has not finished."""
+def read_bench(path: Path) -> dict[str, Any] | None:
+    """What `solenoid bench --json` printed; None if it is not all there."""
     try:
-        text = result_path(directory, ranks).read_text()
+        text = path.read_text()
         result: dict[str, Any] = json.JSONDecoder().raw_decode(text, text.index('{"cells"'))[0]
     except (OSError, ValueError):
         return None

@@ -9,6 +9,7 @@
 #include "physics/errors.hpp"
 #include "run/commands.hpp"
 #include "scheme/instruction_set.hpp"
+#include "scheme/kernel.hpp"
 
 namespace solenoid {
 namespace {
@@ -113,7 +114,8 @@ BenchResult time_steps(Solver& solver, int steps) {
     return end - start;
   };
   // Whole cycles of the six sweep orders, of which the first allocates the messages' memory.
-  for (int n = 1; n < 6; ++n) step();
+  // A simulated rank has nothing to warm up.
+  for (int n = 1; n < 6 && kernel_stand_in == nullptr; ++n) step();
   const double warm = communicator.max(step());
   if (steps == 0) steps = 6 * static_cast<int>(std::clamp(0.5 / warm, 1.0, 500.0));
 

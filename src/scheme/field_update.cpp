@@ -252,7 +252,7 @@ Stage advance_field(Workspace& work, bool with_rate) {
   const auto edges = std::make_shared<std::vector<PrescribedEdge>>(prescribed_edges(work));
   const auto start = [=, &work](const Box& slab) {
     return [=, &work] {
-      work.timers.time(Phase::update, [&] {
+      run_kernel(work, Phase::update, slab, [&] {
         HWY_DYNAMIC_DISPATCH(update_nodes)
         (work, *edges, with_rate, nodes_of(work.state.block, slab));
       });

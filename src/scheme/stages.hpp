@@ -1,6 +1,7 @@
 // The stages of a step. IdealStep::advance lists them.
 #pragma once
 
+#include "scheme/kernel.hpp"
 #include "scheme/overlap.hpp"
 #include "scheme/workspace.hpp"
 

@@ -69,7 +69,7 @@ Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& ord
         pack(work.state, slab, side == 0 ? -ghost_layers : length, channel->incoming(side));
       }
     });
-    work.timers.time(static_cast<Phase>(axis), [&]() HWY_ATTR {
+    run_kernel(work, static_cast<Phase>(axis), slab, [&]() HWY_ATTR {
       march_through({work, axis, order, slab, {channel->incoming(0), channel->incoming(1)}});
       for (Plane& plane : work.planes) {
         if (plane.axis == axis) admit_field(work, plane, slab);
