@@ -74,6 +74,12 @@ bool Boundaries::is_wall(int axis, int side, const Index3& at) const {
   return boundary != nullptr && is_conducting(boundary->kind) && !prescribes(axis, side, at);
 }
 
+bool Boundaries::holds_up_gas(int axis, int side) const {
+  const BoundaryKind kind = settings_.sides[axis][side].kind;
+  return kind == BoundaryKind::hydrostatic ||
+         (kind == BoundaryKind::line_tied && settings_.gravity[axis]);
+}
+
 bool Boundaries::any_oblique() const {
   return std::ranges::any_of(settings_.sides, [](const std::array<Boundary, 2>& pair) {
     return pair[0].kind == BoundaryKind::oblique || pair[1].kind == BoundaryKind::oblique;
@@ -213,7 +219,7 @@ void Boundaries::fill_state(int axis, Index width, const Box& across, double tim
   }
 }
 
-void Boundaries::fill_flow(int axis, const Box& across, double time) {
+void Boundaries::fill_flow(int axis, const Box& across, double time, double dt) {
   const auto face = [](int c) { return Quantity{c, Quantity::Kind::field, c, on_face(c)}; };
   fill(state_.cells, std::span(cell_quantities_).first(4), axis, 1, across);
   fill(state_.faces, std::array{face((axis + 1) % 3), face((axis + 2) % 3)}, axis, 1, across);
@@ -221,6 +227,8 @@ void Boundaries::fill_flow(int axis, const Box& across, double time) {
     if (physical(axis, side) == nullptr) continue;
     const Box ghosts = state_.block.beyond(axis, side, 1, across);
     turn_back(axis, side, ghosts);
+    if (holds_up_gas(axis, side))
+      kick_ghosts(state_, settings_.gravity, axis, side, ghosts, time, 0.5 * dt);
     pour_in(axis, side, ghosts, time, false);
     continue_normal_faces(axis, side, across);
   }
@@ -236,8 +244,7 @@ void Boundaries::fill_for_sweep(int axis, const Box& across, double time, double
     fill_side(state_.tracers, tracer_quantities_, axis, side, ghost_layers, across);
     turn_back(axis, side, ghosts);
     if (is_conducting(kind)) tie_ghosts(state_, settings_, axis, side, across);
-    if (kind == BoundaryKind::hydrostatic ||
-        (kind == BoundaryKind::line_tied && settings_.gravity[axis])) {
+    if (holds_up_gas(axis, side)) {
       stratify_ghosts(state_, settings_.gravity, axis, side, ghost_layers, across, time, 0.5 * dt);
     }
     pour_in(axis, side, ghosts, time, true);

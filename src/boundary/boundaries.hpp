@@ -57,12 +57,13 @@ class Boundaries {
   void fill_state(int axis, Index width, const Box& across, double time);
 
   /// One layer of density, momentum and faces, and a second of the faces normal to the axis.
-  void fill_flow(int axis, const Box& across, double time);
+  void fill_flow(int axis, const Box& across, double time, double dt);
 
   /// All that a sweep reads.
   void fill_for_sweep(int axis, const Box& across, double time, double dt);
 
  private:
+  bool holds_up_gas(int axis, int side) const;
   void fill_side(Array& array, std::span<const Quantity> quantities, int axis, int side,
                  Index width, const Box& across);
   void continue_front(Array& array, std::span<const Quantity> quantities, int axis, int side,

@@ -48,7 +48,7 @@ void Ghosts::fill_state(double time, Index width) {
   }
 }
 
-void Ghosts::fill_flow(double time) {
+void Ghosts::fill_flow(double time, double dt) {
   const Block& block = state_.block;
   Box across = block.points(at_corner);
   const auto exchange = [&](int d) {
@@ -62,7 +62,7 @@ void Ghosts::fill_flow(double time) {
   };
   for (const int d : block.grid.active_axes()) {
     exchange(d);
-    boundaries_.fill_flow(d, across, time);
+    boundaries_.fill_flow(d, across, time, dt);
     across = across.with(d, -2, block.cells[d] + 3);
   }
   // Beside a cut, an oblique side's corners lie further along the front than a block can see.

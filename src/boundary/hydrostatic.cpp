@@ -22,7 +22,24 @@ double temperature_slope(const std::array<Primitive, 3>& inside) {
   return std::copysign(std::min({std::abs(near), std::abs(far), steepest_profile}), near);
 }
 
+/// Along the axis, on the wall beside a cell.
+double gravity_on_wall(const State& state, const VectorFunction& gravity, int axis, int side,
+                       const Index3& at, double time) {
+  Vec3 wall = state.block.position(at);
+  wall[axis] = state.block.node(axis, side * state.block.cells[axis]);
+  for (int d = 0; d < 3; ++d) wall[d] += state.frame.offset[d];
+  return gravity[axis](wall, time);
+}
+
 }  // namespace
+
+void kick_ghosts(State& state, const VectorFunction& gravity, int axis, int side, const Box& ghosts,
+                 double time, double kick) {
+  for_each(ghosts, [&](const Index3& at) {
+    const double g = gravity_on_wall(state, gravity, axis, side, at, time);
+    state.cells(var::momentum + axis, at) += state.cells(var::density, at) * 2 * g * kick;
+  });
+}
 
 void stratify_ghosts(State& state, const VectorFunction& gravity, int axis, int side, Index width,
                      const Box& across, double time, double kick) {
@@ -30,10 +47,7 @@ void stratify_ghosts(State& state, const VectorFunction& gravity, int axis, int 
   const Index outward = side == 0 ? -1 : 1;
   const Index last = side == 0 ? 0 : block.cells[axis] - 1;
   for_each(across.with(axis, last, last + 1), [&](const Index3& at) {
-    Vec3 wall = block.position(at);
-    wall[axis] = block.node(axis, last + side);
-    for (int d = 0; d < 3; ++d) wall[d] += state.frame.offset[d];
-    const double g = gravity[axis](wall, time);
+    const double g = gravity_on_wall(state, gravity, axis, side, at, time);
 
     std::array<Primitive, 3> inside;
     for (Index n = 0; n < 3; ++n) inside[n] = state.primitive(shifted(at, axis, -outward * n));

@@ -11,4 +11,8 @@ namespace solenoid {
 void stratify_ghosts(State& state, const VectorFunction& gravity, int axis, int side, Index width,
                      const Box& across, double time, double kick);
 
+/// Does that to the momentum alone, so that the kick is not taken for a flow against the wall.
+void kick_ghosts(State& state, const VectorFunction& gravity, int axis, int side, const Box& ghosts,
+                 double time, double kick);
+
 }  // namespace solenoid

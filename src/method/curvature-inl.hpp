@@ -24,17 +24,31 @@ HWY_INLINE Fluid<Real> follow_curvature(const Fluid<Real>& fluid, double t_over_
   const Real density = fluid.q.density - spread * fluid.q.density;
   const Real p = fluid.pressure - method.gamma * spread * fluid.pressure;
   const Real twist = b[2] * (1 / density);
-  const Triple<Real> u{v[0] + t_over_r * (v[2] * v[2] - b[2] * twist), v[1],
-                       v[2] + t_over_r * (b[0] * twist - v[0] * v[2])};
-  const Triple<Real> field{b[0] - spread * b[0], b[1] - spread * b[1],
-                           b[2] - t_over_r * v[2] * b[0]};
+  Triple<Real> u{v[0] + t_over_r * (v[2] * v[2] - b[2] * twist), v[1],
+                 v[2] + t_over_r * (b[0] * twist - v[0] * v[2])};
+  Triple<Real> field{b[0] - spread * b[0], b[1] - spread * b[1], b[2] - t_over_r * v[2] * b[0]};
+  if (!method.ryu98) {  // What the waves leave out: see at_radius.
+    u[0] = u[0] - t_over_r * b[2] * twist;
+    u[2] = u[2] + t_over_r * (b[0] * twist - v[0] * v[2]);
+    field[2] = b[2] - spread * b[2];
+  }
   const Triple<Real> m = rounded(density * u);
   const Real energy = p * method.over_gamma_1 + 0.5 * (dot(m, u) + dot(field, field));
   return {{density, m, method.isothermal ? Real(0) : energy, field}, u, p, dot(u, field)};
 }
 
-/// What that has added to the EMF, but for the change of the normal field, which the EMF gets from
-/// the whole sweep.
+/// A cell as the default scheme's waves see it from a face whose radius is `ratio` times its own.
+/// Solid rotation and a uniform current along z then make no waves, whose errors would be of their
+/// own size beside the axis.
+template <class Real>
+HWY_INLINE Cell<Real> at_radius(Cell<Real> cell, double ratio) {
+  cell.velocity[2] = ratio * cell.velocity[2];
+  cell.q.field[2] = ratio * cell.q.field[2];
+  return cell;
+}
+
+/// What follow_curvature has added to the EMF, but for the change of the normal field, which the
+/// EMF gets from the whole sweep.
 template <class Real>
 HWY_INLINE Triple<Real> curvature_emf(const Fluid<Real>& before, const Fluid<Real>& followed) {
   const Triple<Real>&v = before.velocity, &b = before.q.field;

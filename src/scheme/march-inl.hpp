@@ -154,8 +154,13 @@ class March {
   template <bool general>
   HWY_INLINE void decompose(Place<lag::waves> i) {
     const Simd compression = max(kept::compression(i.before()), kept::compression(i));
-    kept::waves.set(i, find_waves(kept::cell(i.before()), kept::cell(i), face(i), compression,
-                                  ratios_, general && long_cells_, method_));
+    Cell<Simd> left = kept::cell(i.before()), right = kept::cell(i);
+    if (curved && !M::ryu98) {
+      left = at_radius(left, metric_[i.index - 1].flux.upper / metric_[i.index - 1].inverse_width);
+      right = at_radius(right, metric_[i.index].flux.lower / metric_[i.index].inverse_width);
+    }
+    kept::waves.set(
+        i, find_waves(left, right, face(i), compression, ratios_, general && long_cells_, method_));
   }
 
   template <bool general>

@@ -60,8 +60,10 @@ def profile(unknowns):
 
 @pytest.mark.parametrize("scheme", ["default", "ryu98"])
 def test_profile_converges_to_the_exact_one(run, scheme):
-    points, misses = profile(fsolve(lambda unknowns: profile(unknowns)[1],
-                                    [0.68, 0.6, -0.3, 0.7, 0.117, 0.2, -0.53]))
+    with np.errstate(divide="ignore"):  # The search may try a fan that ends without field.
+        solution = fsolve(lambda unknowns: profile(unknowns)[1],
+                          [0.68, 0.6, -0.3, 0.7, 0.117, 0.2, -0.53])
+    points, misses = profile(solution)
     assert np.abs(misses).max() < 1e-8
     places = 0.5 + 0.1 * np.maximum.accumulate([place for place, _ in points])
     states = np.array([state for _, state in points])

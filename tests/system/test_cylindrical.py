@@ -47,7 +47,7 @@ def test_uniform_expansion_with_rotation_and_field(run):
                  "magnetic_field_z": 0.3 * s**2, "velocity_phi": 1e-4 * r * s**2,
                  "magnetic_field_phi": 1e-4 * r * s**2}
         for name in ("velocity_phi", "magnetic_field_phi"):  # Even beside the axis.
-            assert end[name][0, 0, :3] == pytest.approx(exact[name][:3], rel=0.1)
+            assert end[name][0, 0, :3] == pytest.approx(exact[name][:3], rel=0.003)
         return [np.abs(end[name][0, 0] - value)[:n // 2].mean() for name, value in exact.items()]
 
     assert order([errors(n) for n in (128, 256, 512)]).min() > 1.8

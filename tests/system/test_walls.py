@@ -136,5 +136,5 @@ def test_resistive_gas_slips_across_the_field_on_a_reflecting_wall(run):
                    "time": {"end": 25}}).snapshot()
         return np.abs(end["velocity_z"] / (0.008 * 0.2) - 1).max()
 
-    errors = [error(48), error(96)]
+    errors = [error(96), error(192)]
     assert errors[1] < 0.05 and order(errors) > 0.8
