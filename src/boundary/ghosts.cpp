@@ -48,10 +48,11 @@ void Ghosts::fill_state(double time, Index width) {
   }
 }
 
-void Ghosts::fill_flow(double time, double dt) {
+void Ghosts::fill_flow(double time, double dt, bool with_faces) {
   const Block& block = state_.block;
   Box across = block.points(at_corner);
   const auto exchange = [&](int d) {
+    if (!with_faces) return halo_.exchange({{&state_.cells, var::density, 4}}, {d, 1, 1, across});
     const auto receive = halo_.start(MessageKind::flow,
                                      {{&state_.cells, var::density, 4},
                                       {&state_.faces, (d + 1) % 3, 1},

@@ -56,6 +56,15 @@ struct BoundarySettings {
   VectorFunction gravity;                        ///< The acceleration, for walls that hold gas up.
   double resistivity = 0;  ///< Lets gas slip across a field that goes through a wall.
 
+  /// Whether an inflow has a formula for the field, other than a plain 0.
+  bool admits_field() const {
+    const auto admits = [](const Boundary& side) {
+      return side.inflow && std::ranges::any_of(side.inflow->field, &ScalarFunction::operator bool);
+    };
+    return std::ranges::any_of(
+        sides, [&](const auto& pair) { return admits(pair[0]) || admits(pair[1]); });
+  }
+
   std::array<bool, 3> periodic() const {
     const auto wraps = [&](int d) { return sides[d][0].kind == BoundaryKind::periodic; };
     return {wraps(0), wraps(1), wraps(2)};

@@ -32,15 +32,18 @@ Layout lay_out(const Block& block, int variables) {
   return layout;
 }
 
-/// Large arrays ask for huge pages: a pencil along the last axis changes page at every cell.
-double* allocate(std::size_t bytes) {
+/// Zeros, whose pages take no memory until they are written. Large arrays ask for huge pages: a
+/// pencil along the last axis changes page at every cell. Returns the start, which is aligned.
+double* allocate(std::size_t bytes, auto& owner) {
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   const std::size_t alignment = bytes >= huge_page ? huge_page : 64;
-  const std::size_t rounded = (bytes / alignment + 1) * alignment;
-  void* memory = std::aligned_alloc(alignment, rounded);
+  std::size_t room = bytes + alignment;
+  void* memory = std::calloc(room, 1);
   if (memory == nullptr) throw std::bad_alloc();
+  owner.reset(static_cast<double*>(memory));
+  std::align(alignment, bytes, memory, room);
 #ifdef MADV_HUGEPAGE
-  if (alignment == huge_page) madvise(memory, rounded, MADV_HUGEPAGE);  // Advice: may be declined.
+  if (alignment == huge_page) madvise(memory, bytes, MADV_HUGEPAGE);  // Advice: may be declined.
 #endif
   return static_cast<double*>(memory);
 }
@@ -57,19 +60,16 @@ Array::Array(const Block& block, int variables)
   const Layout layout = lay_out(block, variables);
   stride_ = layout.stride;
   size_ = layout.size;
-  memory_.reset(allocate(size_ * sizeof(double)));
-  origin_ = memory_.get() + layout.origin;
-  fill(0);
+  first_ = allocate(size_ * sizeof(double), memory_);
+  origin_ = first_ + layout.origin;
 }
 
 std::size_t Array::bytes(const Block& block, int variables) {
   return lay_out(block, variables).size * sizeof(double);
 }
 
-void Array::fill(double value) { std::fill_n(memory_.get(), size_, value); }
+void Array::fill(double value) { std::fill_n(first_, size_, value); }
 
-void Array::copy_from(const Array& other) {
-  std::copy_n(other.memory_.get(), size_, memory_.get());
-}
+void Array::copy_from(const Array& other) { std::copy_n(other.first_, size_, first_); }
 
 }  // namespace solenoid

@@ -66,7 +66,7 @@ class Array {
   };
 
   std::unique_ptr<double, Free> memory_;
-  double* origin_ = nullptr;
+  double *first_ = nullptr, *origin_ = nullptr;
   Index size_ = 0;
   Index3 stride_{};
   int variables_ = 0;

@@ -85,23 +85,6 @@ class Lookahead {
   Index turn_, within_, beyond_;
 };
 
-/// Calls `visit(at, cells)` for the block's tiles, with the first index of each and the lanes that
-/// hold cells. Asks ahead for the memory of their first `variables` variables.
-template <int variables>
-HWY_INLINE void for_each_tile(const State& state, auto&& visit) {
-  const Index3& size = state.block.cells;
-  for (Index k = 0; k < size[2]; ++k) {
-    for (Index j = 0; j < size[1]; ++j) {
-      state.cells.look_up_pages_after({0, j, k});
-      const double* ahead = state.cells.cell({0, j, k}) + 16 * var::count * lanes;
-      for (Index i = 0; i < size[0]; i += lanes) {
-        prefetch<variables>(ahead + i * var::count);
-        visit(Index3{i, j, k}, first_lanes(size[0] - i));
-      }
-    }
-  }
-}
-
 /// The places of a vector's three components, in the order in which they are wanted.
 using Order = std::array<int, 3>;
 constexpr Order xyz{0, 1, 2};
@@ -116,17 +99,20 @@ HWY_INLINE void store_vector(double* tile, int first, const Triple<Simd>& v,
   for (int d = 0; d < 3; ++d) store(tile, first + order[d], v[d]);
 }
 
+template <bool with_field = true>
 HWY_INLINE ConservedOf<Simd> load_conserved(const double* tile, const Order& order = xyz) {
   return {load(tile, var::density), load_vector(tile, var::momentum, order),
-          load(tile, var::energy), load_vector(tile, var::field, order)};
+          load(tile, var::energy),
+          with_field ? load_vector(tile, var::field, order) : Triple<Simd>{}};
 }
 
+template <bool with_field = true>
 HWY_INLINE void store_conserved(double* tile, const ConservedOf<Simd>& q,
                                 const Order& order = xyz) {
   store(tile, var::density, q.density);
   store_vector(tile, var::momentum, q.momentum, order);
   store(tile, var::energy, q.energy);
-  store_vector(tile, var::field, q.field, order);
+  if (with_field) store_vector(tile, var::field, q.field, order);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "grid/calculus-inl.hpp"
+#include "grid/tiles-inl.hpp"
 #include "parallel/tile_sums-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -17,7 +18,9 @@ void integrate_tiles(const State& state, std::span<ExactSum> sums, std::span<dou
   std::vector<double> levers(state.block.cells[0] + lanes);
   for (Index i = 0; i < std::ssize(levers); ++i)
     levers[i] = state.metric.scale_factor(2, {i, 0, 0});
-  for_each_tile<var::conserved>(state, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+  const std::tuple streams{Stream<var::conserved>{state.cells},
+                           Stream<3>{state.faces, stencil_front}};
+  for_each_tile(state.block.interior(), streams, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
     const Simd volume = tile_volumes(state.metric, at);
     const auto put = [&](int sum, Simd value)
                          SOLENOID_INLINE { terms.put(sum, cells, value * volume); };
@@ -41,7 +44,6 @@ void integrate_tiles(const State& state, std::span<ExactSum> sums, std::span<dou
     terms.next();
 
     const TileStencil faces(state.faces, at);
-    prefetch<3>(faces.place(0, {16, 1, 1}));
     raise(extreme::divergence, abs(divergence(state.metric, at, faces)));
     raise(extreme::field_squared, 2 * magnetic);
     raise(extreme::density, -q.density);

@@ -13,12 +13,18 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
+/// Twice the magnetic pressure.
+template <class Real>
+HWY_INLINE Real field_squared(const ConservedOf<Real>& q, const auto& method) {
+  return method.magnetised ? dot(q.field, q.field) : Real(0);
+}
+
 /// The pressure, with no floor.
 template <class Real>
 HWY_INLINE Real gas_pressure(const ConservedOf<Real>& q, const auto& method) {
   if (method.isothermal) return method.sound2 * q.density;
   const Real rho_v2 = dot(q.momentum, q.momentum) * (1 / q.density);
-  return method.gamma_1 * (q.energy - 0.5 * (rho_v2 + dot(q.field, q.field)));
+  return method.gamma_1 * (q.energy - 0.5 * (rho_v2 + field_squared(q, method)));
 }
 
 /// A state, with its primitive variables.
@@ -34,13 +40,20 @@ template <class Real>
 HWY_INLINE Fluid<Real> find_primitives(const ConservedOf<Real>& q, const auto& method) {
   const Triple<Real> v = rounded((1 / q.density) * q.momentum);
   const Real p = gas_pressure(q, method);
-  return {q, v, method.isothermal ? p : max(p, method.pressure_floor), dot(v, q.field)};
+  return {q, v, method.isothermal ? p : max(p, method.pressure_floor),
+          method.magnetised ? dot(v, q.field) : Real(0)};
 }
 
 template <class Real>
 HWY_INLINE ConservedOf<Real> physical_flux(const Fluid<Real>& fluid, const auto& method) {
   const auto& [q, v, p, v_dot_b] = fluid;
   const Triple<Real>&m = q.momentum, &b = q.field;
+  if (!method.magnetised) {
+    return {m[0],
+            {m[0] * v[0] + p, m[1] * v[0], m[2] * v[0]},
+            method.isothermal ? Real(0) : Real((q.energy + p) * v[0]),
+            {}};
+  }
   const Real total_pressure = p + 0.5 * dot(b, b);
   return {m[0],
           {m[0] * v[0] + (total_pressure - b[0] * b[0]), m[1] * v[0] - b[1] * b[0],

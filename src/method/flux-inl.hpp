@@ -34,6 +34,7 @@ HWY_INLINE Flux<Real> harten_flux(const Cell<Real>& left, const Cell<Real>& righ
                                   const StepRatios& ratios, const auto& method) {
   const ConservedOf<Real> upwind = rounded(ratios.upwind_scale * waves);
   const ConservedOf<Real> flux = 0.5 * (left.flux + right.flux) + upwind;
+  if (!method.magnetised) return {{flux.density, flux.momentum, flux.energy, {}}, 0, {}};
   if (method.ryu98) return {flux, 0, upwind.field};
   const Triple<Real>&v = roe.velocity, &b = roe.field;
   const Real drift = ratios.half_lambda * v[0] * (right.q.field[0] - left.q.field[0]);
@@ -80,7 +81,7 @@ template <class Real>
 HWY_INLINE Swept<Real> advance(const Fluid<Real>& fluid, const Outflow<Real>& out,
                                const auto& method) {
   Swept<Real> after{fluid.q - out.scale * out.rate, 0};
-  if (!method.ryu98) {
+  if (!method.ryu98 && method.magnetised) {
     after.monopoles = -out.scale * out.normal_field;
     after.q =
         after.q + after.monopoles * powell_terms(fluid.velocity, fluid.q.field, fluid.v_dot_b);

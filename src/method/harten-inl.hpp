@@ -7,7 +7,7 @@
 #endif
 
 #include "method/limiter-inl.hpp"
-#include "method/waves-inl.hpp"
+#include "method/no_field-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
@@ -41,6 +41,16 @@ struct StepRatios {
   double half_lambda = 0.5 * lambda;
   double upwind_scale = -0.5 / lambda;
 };
+
+/// A cell's compression: the largest fall of velocity across it along any of the first `axes`, or
+/// 0. `velocity(d, by)` gives component d in the next cell up (1) or down (-1) that axis.
+template <class Real, int axes = 3>
+HWY_INLINE Real largest_fall(const auto& velocity) {
+  Real fall = 0;
+#pragma GCC unroll 3
+  for (int d = 0; d < axes; ++d) fall = max(fall, velocity(d, -1) - velocity(d, 1));
+  return fall;
+}
 
 /// Each family's epsilon. `ryu98` takes the settings as they are. The default scheme scales them
 /// with a Courant number, and adds to them where the flow converges, by `compression`, along any
@@ -91,7 +101,8 @@ template <class Real>
 HWY_INLINE Waves<Real> find_waves(const Cell<Real>& left, const Cell<Real>& right,
                                   const Linearised<Real>& face, Real compression,
                                   const StepRatios& ratios, bool long_cells, const auto& method) {
-  Waves<Real> w{reorder(wave_strengths(left, right, face), face, method),
+  Waves<Real> w{method.magnetised ? reorder(wave_strengths(left, right, face), face, method)
+                                  : gas_wave_strengths(left, right, face),
                 reorder(courant_numbers(face, ratios.lambda), face, method),
                 {},
                 wave_epsilons(face, compression, ratios, method)};

@@ -34,11 +34,14 @@ HWY_INLINE RoeState<Real> roe_average(const Cell<Real>& left, const Cell<Real>& 
 
   const Triple<Real> dv = right.velocity - left.velocity;
   const Triple<Real> db = right.q.field - left.q.field;
-  const Real x = 0.5 * over_roots * over_roots * (db[1] * db[1] + db[2] * db[2]);
+  const Real x = method.magnetised
+                     ? Real(0.5 * over_roots * over_roots * (db[1] * db[1] + db[2] * db[2]))
+                     : Real(0);
   const Real temperature = rounded(wl * left.temperature) + rounded(wr * right.temperature);
   const Real a2 = method.isothermal ? method.sound2 + x
                                     : method.gamma * (temperature + x) +
                                           0.5 * method.gamma_1 * (wl * wr) * dot(dv, dv);
+  if (!method.magnetised) return {density, v, {}, 0, a2, sqrt(a2), 0, 0, 0};
   return {density,
           v,
           b,

@@ -41,12 +41,13 @@ struct SchemeSettings {
   }
 };
 
-/// The `method` that the functions of this folder take. The two choices that change the equations
-/// are made when they are compiled, so that neither costs anything.
-template <bool is_isothermal, bool is_ryu98>
+/// The `method` that the functions of this folder take. The choices that change the equations
+/// are made when they are compiled, so that none costs anything.
+template <bool is_isothermal, bool is_ryu98, bool has_field = true>
 struct Method : SchemeSettings {
   static constexpr bool isothermal = is_isothermal;
   static constexpr bool ryu98 = is_ryu98;
+  static constexpr bool magnetised = has_field;  ///< If not, terms that would be 0 are left out.
 
   Method(const Gas& gas, const SchemeSettings& settings)
       : SchemeSettings(settings), gamma(gas.gamma), sound_speed(gas.sound_speed) {}
@@ -67,6 +68,13 @@ auto with_method(const Gas& gas, const SchemeSettings& scheme, Work&& work) {
   }
   return gas.isothermal() ? work(Method<true, false>(gas, scheme))
                           : work(Method<false, false>(gas, scheme));
+}
+
+/// The same for the default scheme in gas that has no field.
+template <class Work>
+auto with_fieldless_method(const Gas& gas, const SchemeSettings& scheme, Work&& work) {
+  return gas.isothermal() ? work(Method<true, false, false>(gas, scheme))
+                          : work(Method<false, false, false>(gas, scheme));
 }
 
 }  // namespace solenoid

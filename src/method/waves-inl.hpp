@@ -24,6 +24,7 @@ using PerFamily = std::array<Value, 4>;
 constexpr PerWave<int> family{0, 1, 2, 3, 2, 1, 0, 3};
 
 constexpr bool has_wave(int k, const auto& method) {
+  if (!method.magnetised && (k == slow_down || k == alfven_down || k == monopole)) return false;
   return k == entropy ? !method.isothermal : k != monopole || !method.ryu98;
 }
 
@@ -103,7 +104,7 @@ HWY_INLINE ConservedOf<Real> sum_waves(const PerWave<Real>& beta, const Linearis
 template <class Real>
 HWY_INLINE PerWave<Real> reorder(PerWave<Real> values, const Linearised<Real>& face,
                                  const auto& method) {
-  if (HWY_LIKELY(method.signed_speeds)) return values;
+  if (!method.magnetised || HWY_LIKELY(method.signed_speeds)) return values;
   const PerWave<Real> given = values;
 #pragma GCC unroll 4
   for (const int k : {alfven_up, slow_up, slow_down, alfven_down}) {

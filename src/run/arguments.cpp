@@ -59,6 +59,7 @@ void add_bench_options(CLI::App& bench, BenchOptions& options) {
   bench.add_option("--geometry", options.geometry)
       ->check(CLI::IsMember({"cartesian", "cylindrical"}));
   bench.add_flag("--isothermal", options.isothermal, "Isothermal gas");
+  bench.add_flag("--no-field", options.no_field, "Gas without a magnetic field");
   bench.add_flag("--json", options.json, "Print JSON");
 }
 

@@ -40,7 +40,7 @@ Problem bench_problem(const BenchOptions& options) {
 
 /// Like the vortex of Orszag and Tang, with all components. No part of the field varies along
 /// itself, so it has no divergence.
-void set_bench_state(State& state) {
+void set_bench_state(State& state, double field) {
   const Block& block = state.block;
   std::array<std::vector<double>, 3> wave;
   for (int d = 0; d < 3; ++d) {
@@ -50,9 +50,9 @@ void set_bench_state(State& state) {
   }
   const double flat = block.grid.cylindrical() ? 0 : 1;
   for_each(block.points(at_corner), [&](const Index3& at) {
-    state.faces(0, at) = -0.6 * flat * wave[1][at[1]];
-    state.faces(1, at) = 0.6 * wave[0][at[0]];
-    state.faces(2, at) = 0.2 * wave[0][at[0]] * wave[1][at[1]];
+    state.faces(0, at) = -0.6 * field * flat * wave[1][at[1]];
+    state.faces(1, at) = 0.6 * field * wave[0][at[0]];
+    state.faces(2, at) = 0.2 * field * wave[0][at[0]] * wave[1][at[1]];
   });
   for_each(block.interior(), [&](const Index3& at) {
     const Vec3 s{wave[0][at[0]], wave[1][at[1]], wave[2][at[2]]};
@@ -186,7 +186,7 @@ void print_bench_table(const Solver& solver, const BenchResult& result) {
 
 int bench(const Communicator& communicator, const BenchOptions& options) {
   Solver solver(communicator, bench_problem(options));
-  set_bench_state(solver.state());
+  set_bench_state(solver.state(), options.no_field ? 0 : 1);
   const BenchResult result = time_steps(solver, options.steps);
   if (!communicator.is_root()) return 0;
   if (options.json) {

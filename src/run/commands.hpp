@@ -20,6 +20,7 @@ struct BenchOptions {
   std::string scheme = "default";
   std::string geometry = "cartesian";
   bool isothermal = false;
+  bool no_field = false;
   bool json = false;
 };
 

@@ -43,6 +43,16 @@ struct Gain {
   Triple<Simd> emf;
 };
 
+/// The variables that a sweep changes come first in a cell.
+template <bool magnetised>
+constexpr int swept_variables = magnetised ? var::conserved : var::field;
+
+template <bool magnetised>
+HWY_INLINE void prefetch_cells(const double* tile) {
+  prefetch<swept_variables<magnetised>>(tile);
+  prefetch<1>(tile + var::compression * lanes);
+}
+
 inline Index tiles_for(Index cells) { return (cells + lanes - 1) / lanes; }
 
 inline Index bundles_in(int axis, const Box& slab) {

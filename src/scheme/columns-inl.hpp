@@ -11,7 +11,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-template <int axis>
+template <int axis, bool magnetised = true>
 class Columns {
  public:
   /// Of a vector's components, for the sweep to have the normal one first.
@@ -66,14 +66,15 @@ class Columns {
     const bool within = i + lead_ < length_;
     const Index ahead = within ? i + lead_ : i + lead_ - length_;
     const double* sums = (within ? sums_ : next_sums_) + ahead * sum_stride_;
-    prefetch<var::count>((within ? cells_ : next_cells_) + ahead * cell_stride_);
+    prefetch_cells<magnetised>((within ? cells_ : next_cells_) + ahead * cell_stride_);
+    if (!magnetised) return;
     prefetch<sum::emf + 3>(sums);
     prefetch<2>(sums + upwind * lanes);
   }
 
   /// May be repeated until `add` of the same cell.
   HWY_INLINE void write(Index i, const ConservedOf<Simd>& q) const {
-    store_conserved(cells_ + i * cell_stride_, q, order);
+    store_conserved<magnetised>(cells_ + i * cell_stride_, q, order);
   }
 
   /// The upwind part of the EMF on face `i`; before `add` of the same index.
@@ -84,6 +85,7 @@ class Columns {
 
   /// The first sweep of a step sets the EMF.
   HWY_INLINE void add(Index i, const Gain& gain) const {
+    if (!magnetised) return;
     double* sums = sums_ + i * sum_stride_;
     store_vector(sums, sum::borrowed, load_vector(sums, sum::borrowed, order) + gain.momentum,
                  order);

@@ -199,13 +199,9 @@ void update_nodes(Workspace& work, std::span<const PrescribedEdge> prescribed, b
 }
 
 double survey_rate(const State& state, const SchemeSettings& scheme) {
-  RateSurvey survey(state.metric, 0);
-  with_method(state.gas, scheme, [&](const auto& method) HWY_ATTR {
-    for_each_tile<var::conserved>(state, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-      survey.add(load_conserved(state.cells.cell(at)), cells, method);
-    });
+  return with_method(state.gas, scheme, [&](const auto& method) HWY_ATTR {
+    return survey(state, state.block.interior(), 0, method);
   });
-  return survey.largest();
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -4,25 +4,56 @@
 
 namespace solenoid {
 
+namespace {
+
+void add_sweeps(Workspace& work, std::vector<Stage>& step) {
+  const Grid& grid = work.state.block.grid;
+  const std::array<int, 3> order = sweep_order(work.state.step, grid);
+  for (const int axis : order) {
+    if (grid.active(axis)) step.push_back(sweep(work, axis, order));
+  }
+}
+
+std::vector<Stage> step_with_field(Workspace& work, bool with_rate) {
+  std::vector<Stage> step;
+  if (work.scheme.name != SchemeName::ryu98)
+    step = {fill_flow_ghosts(work), find_compression_and_ripple(work)};
+  add_sweeps(work, step);  // Equation 5.
+  for (const int axis : work.state.block.grid.active_axes())
+    step.push_back(reconcile_emf(work, axis));
+  step.push_back(advance_field(work, with_rate));  // Equations 15 to 17, then 3 and 4.
+  return step;
+}
+
+std::vector<Stage> step_without_field(Workspace& work, bool with_rate) {
+  std::vector<Stage> step{fill_flow_ghosts(work), find_compression(work)};
+  add_sweeps(work, step);
+  step[2].stencil = 1;  // It may change a slab once those beside it have their compression.
+  if (with_rate) step.push_back(find_rate(work));
+  return step;
+}
+
+}  // namespace
+
 double IdealStep::advance(double dt, bool with_rate) {
-  const Grid& grid = work_.state.block.grid;
-  const std::array<int, 3> order = sweep_order(work_.state.step, grid);
   work_.dt = dt;
   work_.rate = 0;
   work_.ghosts.boundaries().update_inflows(work_.state.time);
   clear_planes();
-
-  std::vector<Stage> step;
-  if (work_.scheme.name != SchemeName::ryu98) step.push_back(find_compression_and_ripple(work_));
-  for (const int axis : order) {
-    if (grid.active(axis)) step.push_back(sweep(work_, axis, order));  // Equation 5.
-  }
-  for (const int axis : grid.active_axes()) step.push_back(reconcile_emf(work_, axis));
-  step.push_back(advance_field(work_, with_rate));  // Equations 15 to 17, then 3 and 4.
-  run_stages(step, work_.state.block, work_.ghosts.topology(), thickness_);
-
+  const auto list = work_.magnetised ? step_with_field : step_without_field;
+  run_stages(list(work_, with_rate), work_.state.block, work_.ghosts.topology(), thickness_);
   copy_emf_to_planes();
   return std::max(work_.rate, draining_rate());
+}
+
+void IdealStep::look_for_field() {
+  const State& state = work_.state;
+  bool found = work_.scheme.name == SchemeName::ryu98 || work_.ghosts.settings().admits_field();
+  for (int d = 0; d < 3; ++d) {
+    for_each(state.block.points(on_face(d)),
+             [&](const Index3& at) { found = found || state.faces(d, at) != 0; });
+  }
+  work_.magnetised = work_.ghosts.topology().communicator().max(found ? 1.0 : 0.0) > 0;
 }
 
 std::array<int, 3> sweep_order(Index step, const Grid& grid) {

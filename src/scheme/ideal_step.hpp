@@ -20,6 +20,10 @@ class IdealStep {
   /// The memory that the step takes beside the state.
   static std::size_t bytes(const Block& block) { return Array::bytes(block, sum::count + 3); }
 
+  /// Finds out whether the gas has a field, or can ever get one. If not, steps leave out all work
+  /// on it. Call after setting the state. Collective.
+  void look_for_field();
+
   /// The block's largest signal speed over cell width; infinity if a cell is not finite.
   double rate() const;
 

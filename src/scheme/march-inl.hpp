@@ -69,7 +69,7 @@ class March {
         length_(sweep.length()),
         planes_(length_ + 1),
         is_first_(sweep.is_first()),
-        long_cells_(!M::ryu98 && sweep.has_long_cells()) {
+        long_cells_(!M::ryu98 && M::magnetised && sweep.has_long_cells()) {
     for (int d = 0; d < 3; ++d) {
       later_[d] = sweep.comes_before(Bundle::order[d]) ? 1 : 0;
       inactive_[d] = !sweep.work.state.block.grid.active(Bundle::order[d]);
@@ -125,7 +125,8 @@ class March {
   HWY_INLINE void read(Place<lag::read> i) {
     const double* tile =
         general && ghosts_.holds(i.index) ? ghosts_.cell(i.index) : bundle_.read(i.index);
-    Fluid<Simd> fluid = find_primitives(load_conserved(tile, Bundle::order), method_);
+    Fluid<Simd> fluid =
+        find_primitives(load_conserved<M::magnetised>(tile, Bundle::order), method_);
     kept::compression.set(i, load(tile, var::compression));
     if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_density(i.index, fluid.q.density);
     if (curved) {
@@ -140,15 +141,21 @@ class March {
   }
 
   HWY_INLINE static void solve_speeds(Place<lag::speeds> i) {
-    kept::speeds.set(i, find_speeds(kept::roe(i)));
+    if (M::magnetised) kept::speeds.set(i, find_speeds(kept::roe(i)));
   }
 
   HWY_INLINE static void solve_vectors(Place<lag::vectors> i) {
-    kept::vectors.set(i, find_eigenvectors(kept::roe(i), kept::speeds(i)));
+    if (M::magnetised) kept::vectors.set(i, find_eigenvectors(kept::roe(i), kept::speeds(i)));
   }
 
   HWY_INLINE static Linearised<Simd> face(auto i) {
+    if (!M::magnetised) return without_field(kept::roe(i));
     return {kept::roe(i), kept::speeds(i), kept::vectors(i)};
+  }
+
+  /// Carries values between the eigenvectors of a cell's two faces.
+  HWY_INLINE static PerWave<Simd> across(auto i, const PerWave<Simd>& values) {
+    return M::magnetised ? align(values, kept::vectors(i), kept::vectors(i.after())) : values;
   }
 
   template <bool general>
@@ -165,8 +172,7 @@ class March {
 
   template <bool general>
   HWY_INLINE void limit(Place<lag::limit> i) {
-    const PerWave<Simd> left =
-        align(kept::waves(i).g_tilde, kept::vectors(i), kept::vectors(i.after()));
+    const PerWave<Simd> left = across(i, kept::waves(i).g_tilde);
     const Mask along_field =
         flows_along_field(kept::waves(i)) || flows_along_field(kept::waves(i.after()));
     const PerWave<Simd> right = kept::waves(i.after()).g_tilde;
@@ -175,11 +181,12 @@ class March {
 
   template <bool general>
   HWY_INLINE void find_flux(Place<lag::flux> i) {
-    const PerWave<Simd> right = align(kept::g(i), kept::vectors(i), kept::vectors(i.after()));
+    const PerWave<Simd> right = across(i, kept::g(i));
     const PerWave<Simd> beta = reorder(
         harten_betas(kept::waves(i), kept::g(i.before()), right, general && long_cells_, method_),
         face(i), method_);
-    const ConservedOf<Simd> waves = sum_waves(beta, face(i), method_);
+    const ConservedOf<Simd> waves = M::magnetised ? sum_waves(beta, face(i), method_)
+                                                  : sum_gas_waves(beta, kept::roe(i), method_);
     kept::flux.set(i, harten_flux(kept::cell(i.before()), kept::cell(i), kept::roe(i), waves,
                                   ratios_, method_));
     if (general && walls_.has(i.index)) seal(i, pencils_);
@@ -203,6 +210,7 @@ class March {
   HWY_INLINE void commit(Place<lag::commit> i) {
     if (HWY_UNLIKELY((troubles_ & 7U) != 0)) rescue(i);
     write_face(i);
+    if (!M::magnetised) return bundle_.add(i.index, {});
     const Fluid<Simd> fluid = original(i);
     const Pending pending = kept::pending(i);
     const auto powell =
@@ -261,7 +269,7 @@ class March {
     if (!M::ryu98) emf = centring_emf(original(i), after.q, later_);
     if (curved) emf = emf + curvature_emf(original(i), kept::cell(i));
     if (is_first_) emf = emf + ideal_emf(original(i));
-    kept::pending.set(i, {after.monopoles, emf});
+    if (M::magnetised) kept::pending.set(i, {after.monopoles, emf});
     bundle_.write(i.index, after.q);
   }
 
@@ -271,7 +279,7 @@ class March {
     // In ryu98 the field along an inactive axis is no face field: it takes the sweep's own flux.
     if (M::ryu98 && inactive_[1]) part[1] = flux.total.field[1];
     if (M::ryu98 && inactive_[2]) part[2] = flux.total.field[2];
-    bundle_.write_face(i.index, emf_of_flux(part));
+    if (M::magnetised) bundle_.write_face(i.index, emf_of_flux(part));
     if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_mass_flux(i.index, flux.total.density);
     if (HWY_UNLIKELY(planes_[i.index] != nullptr)) hand_out(i, *planes_[i.index]);
   }

@@ -186,11 +186,15 @@ namespace solenoid {
 HWY_EXPORT(pass_over_block);
 
 Stage find_compression_and_ripple(Workspace& work) {
-  const auto pass = [&work] {
-    work.timers.time(Phase::ghosts, [&] { work.ghosts.fill_flow(work.state.time, work.dt); });
-    work.timers.time(Phase::compression, [&] { HWY_DYNAMIC_DISPATCH(pass_over_block)(work); });
-  };
-  return {.start = [=](const Box&) { return pass; }, .uncut = {true, true, true}};
+  return on_whole_block(work, Phase::compression, [&work] {
+    HWY_DYNAMIC_DISPATCH(pass_over_block)(work);
+  });
+}
+
+Stage fill_flow_ghosts(Workspace& work) {
+  return on_whole_block(work, Phase::ghosts, [&work] {
+    work.ghosts.fill_flow(work.state.time, work.dt, work.magnetised);
+  });
 }
 
 }  // namespace solenoid

@@ -8,6 +8,7 @@
 #endif
 
 #include "grid/calculus-inl.hpp"
+#include "method/harten-inl.hpp"
 #include "method/ripple-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -69,14 +70,9 @@ struct RippleCopy {
            load_vector(tile + offset + step(axis, -1), 0, lines);
   }
 
-  /// The largest fall of velocity across the cells along any axis, or 0.
   HWY_INLINE Simd compression() const {
-    Simd fall = 0;
-#pragma GCC unroll 3
-    for (int d = 0; d <= layer_axis; ++d) {
-      fall = max(fall, (*this)(velocities + d, step(d, -1)) - (*this)(velocities + d, step(d, 1)));
-    }
-    return fall;
+    return largest_fall<Simd, layer_axis + 1>(
+        [&](int d, Index by) SOLENOID_INLINE { return (*this)(velocities + d, step(d, by)); });
   }
 
   /// Adds what the ripple's stress takes out of the cells along axis d, of a component of momentum

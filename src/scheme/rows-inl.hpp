@@ -79,10 +79,13 @@ inline void pack_rows(const Array& array, int variables, const Box& slab, Index 
   }
 }
 
-/// Does what Columns does. A cell must be finished within `lag_room` turns of being read.
+/// Rows must be finished with a cell within so many turns of reading it.
+constexpr Index lag_room = 8;
+
+/// Does what Columns does.
+template <bool magnetised = true>
 class Rows {
  public:
-  static constexpr Index lag_room = 8;
   static constexpr Order order = xyz;
 
   explicit Rows(const Sweep& sweep)
@@ -131,11 +134,14 @@ class Rows {
     const Index lane = i & (lanes - 1);
     const bool within = tile_of(i) + lead_ < tiles_;
     const Index ahead = tile_of(i) + (within ? lead_ : lead_ - tiles_);
-    prefetch<var::count>((within ? cells_ : next_cells_)[lane] + ahead * var::count * lanes);
+    prefetch_cells<magnetised>((within ? cells_ : next_cells_)[lane] + ahead * var::count * lanes);
+    if (!magnetised) return;
     prefetch<written_sums>((within ? sums_ : next_sums_)[lane] + ahead * sum::count * lanes);
   }
 
-  HWY_INLINE void write(Index i, const ConservedOf<Simd>& q) { store_conserved(turned_cell(i), q); }
+  HWY_INLINE void write(Index i, const ConservedOf<Simd>& q) {
+    store_conserved<magnetised>(turned_cell(i), q);
+  }
 
   HWY_INLINE void write_face(Index i, const Triple<Simd>& emf) {
     turned_sums_[sum::upwind(0, 1)][i & (lanes - 1)] = emf[1];
@@ -146,7 +152,7 @@ class Rows {
     const Index lane = i & (lanes - 1);
     turned_sums_[sum::borrowed + 3][lane] = gain.energy;
 #pragma GCC unroll 3
-    for (int d = 0; d < 3; ++d) {
+    for (int d = 0; d < 3 && magnetised; ++d) {
       turned_sums_[sum::borrowed + d][lane] = gain.momentum[d];
       turned_sums_[sum::emf + d][lane] = gain.emf[d];
     }
@@ -189,6 +195,7 @@ class Rows {
     const Starts rows = cells_;
     double* first = turned_cell(tile * lanes);
     for (int v = 0; v < var::count; ++v) {
+      if (v == swept_variables<magnetised>) v = var::compression;
       const Square square = read_square(rows, (tile * var::count + v) * lanes);
 #pragma GCC unroll 8
       for (Index lane = 0; lane < lanes; ++lane) store(first, lane * var::count + v, square[lane]);
@@ -198,11 +205,11 @@ class Rows {
   HWY_NOINLINE void write_tile(Index tile, bool has_cells) {
     const Starts sums = sums_, cells = cells_;
     const int added = is_first_ ? sum::emf : sum::upwind(0, 1);
-    for (int v = has_cells ? 0 : sum::upwind(0, 1); v < written_sums; ++v) {
+    for (int v = has_cells ? 0 : sum::upwind(0, 1); v < written_sums && magnetised; ++v) {
       write_square(turned_sums_[v], sums, (tile * sum::count + v) * lanes, v < added);
     }
     const double* first = turned_cell(tile * lanes);
-    for (int v = 0; v < var::conserved && has_cells; ++v) {
+    for (int v = 0; v < swept_variables<magnetised> && has_cells; ++v) {
       Square square;
 #pragma GCC unroll 8
       for (Index lane = 0; lane < lanes; ++lane) square[lane] = load(first, lane * var::count + v);

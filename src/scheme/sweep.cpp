@@ -13,7 +13,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-static_assert(lag::commit < Rows::lag_room);
+static_assert(lag::commit < lag_room);
 
 /// The cells along r, from the first ghost on. Beyond a mirror a ghost has the opposite curvature
 /// of its image. The half step of the geometric terms then keeps it an exact image.
@@ -37,18 +37,23 @@ std::vector<CellMetric> measure_pencil(const State& state, const BoundarySetting
 
 void march_through(const Sweep& sweep) {
   const Workspace& work = sweep.work;
-  with_method(work.state.gas, work.scheme, [&]<class M>(const M& method) HWY_ATTR {
-    if (sweep.axis == 2) return March<M, Columns<2>, false>(sweep, method, nullptr).run();
-    if (sweep.axis == 1) return March<M, Columns<1>, false>(sweep, method, nullptr).run();
-    if (work.state.metric.flat(0)) return March<M, Rows, false>(sweep, method, nullptr).run();
+  const auto march = [&]<class M>(const M& method) HWY_ATTR {
+    using X = Rows<M::magnetised>;
+    if (sweep.axis == 2)
+      return March<M, Columns<2, M::magnetised>, false>(sweep, method, nullptr).run();
+    if (sweep.axis == 1)
+      return March<M, Columns<1, M::magnetised>, false>(sweep, method, nullptr).run();
+    if (work.state.metric.flat(0)) return March<M, X, false>(sweep, method, nullptr).run();
     const std::vector<CellMetric> cells = measure_pencil(work.state, work.ghosts.settings());
-    March<M, Rows, true>(sweep, method, &cells[ghost_layers]).run();
-  });
+    March<M, X, true>(sweep, method, &cells[ghost_layers]).run();
+  };
+  if (work.magnetised) return with_method(work.state.gas, work.scheme, march);
+  with_fieldless_method(work.state.gas, work.scheme, march);
 }
 
 Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& order,
                         const Box& slab) {
-  const auto pack = std::array{Rows::pack, Columns<1>::pack, Columns<2>::pack}[axis];
+  const auto pack = std::array{Rows<>::pack, Columns<1>::pack, Columns<2>::pack}[axis];
   const Index length = work.state.block.cells[axis];
   const std::shared_ptr<Channel> channel = work.ghosts.halo().idle_channel();
   work.timers.time(Phase::ghosts, [&]() HWY_ATTR {
@@ -72,7 +77,7 @@ Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& ord
     work.timers.time(static_cast<Phase>(axis), [&]() HWY_ATTR {
       march_through({work, axis, order, slab, {channel->incoming(0), channel->incoming(1)}});
       for (Plane& plane : work.planes) {
-        if (plane.axis == axis) admit_field(work, plane, slab);
+        if (plane.axis == axis && work.magnetised) admit_field(work, plane, slab);
       }
     });
   };

@@ -44,6 +44,7 @@ struct Workspace {
   Array ripple_emf;                               ///< On the edges. `ryu98` has none.
   hwy::AlignedFreeUniquePtr<double[]> scratch{};  ///< The ripple pass's own.
   std::deque<Plane> planes{};
+  bool magnetised = true;  ///< If not, the arrays above are never touched, and take no memory.
   double dt = 0;
   double rate = 0;  ///< The largest signal speed over cell width among the finished cells.
 };

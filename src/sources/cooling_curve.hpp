@@ -1,6 +1,9 @@
-// How the temperature of cooling gas changes at fixed density.
+// A cooling function, as segments for which the fall of temperature has a closed form.
 #pragma once
 
+#include <algorithm>
+#include <bit>
+#include <cstdint>
 #include <vector>
 
 namespace solenoid {
@@ -23,6 +26,18 @@ struct CoolingSettings {
   double temperature_unit = 1;   ///< T is this times pressure over density.
 };
 
+/// A power law, or else a straight line through a rate of 0, that holds from `begin` up to `end`.
+/// Its rate is the fall of temperature per time and density.
+template <class Real>
+struct CoolingSegment {
+  Real begin, end;
+  Real exponent;
+  Real temperature, rate;  ///< A point on it.
+  Real slope;              ///< Of a straight line.
+  Real ends_at_zero;       ///< 1 if the next segment starts from a rate of 0, else 0.
+  Real number;             ///< Its place in the list.
+};
+
 class CoolingCurve {
  public:
   CoolingCurve(const CoolingSettings& settings, double gamma);
@@ -30,29 +45,32 @@ class CoolingCurve {
   /// The temperature after any length of time. Gas below the floor is only heated.
   double evolve(double temperature, double density, double time) const;
 
+  double floor() const { return segments_[0].begin; }
+  double warming() const { return warming_; }  ///< The rise of temperature per time.
+  const std::vector<CoolingSegment<double>>& segments() const { return segments_; }
+
+  /// The first segment, for a temperature below the floor.
+  const CoolingSegment<double>& segment_of(double temperature) const {
+    const std::int64_t bin = std::clamp<std::int64_t>(bin_of(temperature) - bin_of(floor()), 0,
+                                                      std::ssize(guesses_) - 1);
+    const CoolingSegment<double>* segment = &segments_[guesses_[bin]];
+    segment += temperature >= segment->end ? 1 : 0;
+    while (temperature >= segment->end) ++segment;
+    return *segment;
+  }
+
  private:
-  /// A power law, or else a straight line through a rate of 0, that holds from `begin` up to the
-  /// next segment.
-  struct Segment {
-    double begin;
-    double exponent;
-    CoolingPoint through;  ///< Its rate is the fall of temperature per time and density.
-    double slope = 0;      ///< Of a straight line.
+  /// The leading bits of a number rise with it, about as its logarithm does.
+  std::int64_t bin_of(double temperature) const {
+    return std::bit_cast<std::int64_t>(temperature) >> dropped_bits_;
+  }
 
-    double rate(double temperature) const;
-    bool begins_at_zero() const { return through.rate == 0 && through.temperature == begin; }
-    /// The temperature after a time, were the segment to go on for ever; and the inverse.
-    double cooled(double temperature, double density, double time) const;
-    double time_to_begin(double temperature, double density) const;
-  };
+  void link_segments();
 
-  std::size_t segment_of(double temperature) const;
-  double cool(double temperature, double density, double time) const;
-  double cool_and_heat(double temperature, double density, double time) const;
-
-  std::vector<Segment> segments_;  ///< The first begins at the floor.
-  double floor_;
-  double warming_;  ///< The rise of temperature per time.
+  std::vector<CoolingSegment<double>> segments_;  ///< The last one's end is NaN.
+  std::vector<int> guesses_;                      ///< The first segment of each bin.
+  int dropped_bits_ = 1;
+  double warming_;
 };
 
 }  // namespace solenoid

@@ -12,6 +12,7 @@
 #include <hwy/foreach_target.h>
 
 #include "grid/stencil-inl.hpp"
+#include "grid/tiles-inl.hpp"
 #include "parallel/tile_sums-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -35,37 +36,40 @@ HWY_INLINE Triple<Simd> force_at(const Forcing& forcing, const Index3& at) {
 /// Sums rho, m, rho f, m . f and rho f . f over the block.
 void sum_flow(const State& state, const Forcing& forcing, std::span<ExactSum> sums) {
   TileSums terms(sums);
-  for_each_tile<var::energy>(state, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-    const ConservedOf<Simd> q = load_conserved(state.cells.cell(at));
-    const Triple<Simd> f = force_at(forcing, at);
-    terms.put(0, cells, q.density);
+  for_each_tile(state.block.interior(), Stream<var::energy>{state.cells},
+                [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+                  const ConservedOf<Simd> q = load_conserved(state.cells.cell(at));
+                  const Triple<Simd> f = force_at(forcing, at);
+                  terms.put(0, cells, q.density);
 #pragma GCC unroll 3
-    for (int c = 0; c < 3; ++c) {
-      terms.put(1 + c, cells, q.momentum[c]);
-      terms.put(4 + c, cells, q.density * f[c]);
-    }
-    terms.put(7, cells, dot(q.momentum, f));
-    terms.put(8, cells, q.density * dot(f, f));
-    terms.next();
-  });
+                  for (int c = 0; c < 3; ++c) {
+                    terms.put(1 + c, cells, q.momentum[c]);
+                    terms.put(4 + c, cells, q.density * f[c]);
+                  }
+                  terms.put(7, cells, dot(q.momentum, f));
+                  terms.put(8, cells, q.density * dot(f, f));
+                  terms.next();
+                });
 }
 
 void kick_flow(State& state, const Forcing& forcing, double amplitude, const Vec3& mean,
                ExactSum& work_done) {
   TileSums terms({&work_done, 1});
   const double volume = state.metric.volume({});
-  for_each_tile<var::field>(state, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-    double* tile = state.cells.cell(at);
-    const ConservedOf<Simd> q = load_conserved(tile);
-    const Triple<Simd> dv =
-        rounded(amplitude * (force_at(forcing, at) - Triple<Simd>{mean[0], mean[1], mean[2]}));
-    const Triple<Simd> momentum = q.momentum + q.density * dv;
-    const Simd work = 0.5 * dot(q.momentum + momentum, dv);
-    store_vector(tile, var::momentum, momentum);
-    if (!state.gas.isothermal()) store(tile, var::energy, q.energy + work);
-    terms.put(0, cells, work * volume);
-    terms.next();
-  });
+  for_each_tile(
+      state.block.interior(), Stream<var::field>{state.cells},
+      [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+        double* tile = state.cells.cell(at);
+        const ConservedOf<Simd> q = load_conserved(tile);
+        const Triple<Simd> dv =
+            rounded(amplitude * (force_at(forcing, at) - Triple<Simd>{mean[0], mean[1], mean[2]}));
+        const Triple<Simd> momentum = q.momentum + q.density * dv;
+        const Simd work = 0.5 * dot(q.momentum + momentum, dv);
+        store_vector(tile, var::momentum, momentum);
+        if (!state.gas.isothermal()) store(tile, var::energy, q.energy + work);
+        terms.put(0, cells, work * volume);
+        terms.next();
+      });
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -50,6 +50,7 @@ std::size_t Solver::bytes(const Block& block, int tracer_count) {
 }
 
 double Solver::begin() {
+  ideal_->look_for_field();
   // Isothermal gas has no energy equation, so the history finds the heat that it has exchanged as
   // what the budget leaves over. This is the starting point for that.
   if (problem_.gas.isothermal() && state_->step == 0) {
