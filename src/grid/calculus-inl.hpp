@@ -17,9 +17,19 @@ HWY_INLINE Simd tile_volumes(const Metric& metric, const Index3& at) {
   return load_unaligned(factors(0)) * (*factors(1) * *factors(2));
 }
 
+struct TileWeights {
+  Simd lower, upper;
+};
+
+/// Those of a tile's cells.
+HWY_INLINE TileWeights tile_weights(const Metric& metric, int axis, const Index3& at) {
+  return {TileStencil::along(axis, metric.lower_weights(at_centre, axis, at[axis])),
+          TileStencil::along(axis, metric.upper_weights(at_centre, axis, at[axis]))};
+}
+
 /// What leaves an element along one axis, per size.
 template <class Real>
-HWY_INLINE Real net(const Weights& weights, Real lower, Real upper) {
+HWY_INLINE Real net(const auto& weights, Real lower, Real upper) {
   return rounded(weights.upper * upper) - rounded(weights.lower * lower);
 }
 
@@ -45,6 +55,11 @@ HWY_INLINE auto curl(const Metric& metric, const Index3& at, const auto& edges, 
   constexpr int i = (d + 1) % 3, j = (d + 2) % 3;
   return net<i>(metric, on_face(d), at, edges, first + j) -
          net<j>(metric, on_face(d), at, edges, first + i);
+}
+
+HWY_INLINE auto curl(const Metric& metric, const Index3& at, const auto& edges) {
+  return std::array{curl<0>(metric, at, edges, 0), curl<1>(metric, at, edges, 0),
+                    curl<2>(metric, at, edges, 0)};
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -41,6 +41,10 @@ class TileStencil {
                      : straddle<lanes - 1>(load(own - stride_[0]), load(own));
   }
 
+  HWY_INLINE Triple<Simd> vector(int first, const Index3& by = {}) const {
+    return {(*this)(first, by), (*this)(first + 1, by), (*this)(first + 2, by)};
+  }
+
   HWY_INLINE static Simd along(int axis, const double* table) {
     return axis == 0 ? load_unaligned(table) : Simd(*table);
   }
@@ -67,6 +71,13 @@ struct Tile : TileStencil {
   }
   HWY_INLINE void set(int first, const Triple<Simd>& v) const {
     set(first, v[0]), set(first + 1, v[1]), set(first + 2, v[2]);
+  }
+  /// In some lanes only.
+  HWY_INLINE void set(int variable, Simd value, Mask wanted) const {
+    set(variable, where(wanted, value, (*this)(variable)));
+  }
+  HWY_INLINE void set(int first, const Triple<Simd>& v, Mask wanted) const {
+    set(first, v[0], wanted), set(first + 1, v[1], wanted), set(first + 2, v[2], wanted);
   }
 };
 

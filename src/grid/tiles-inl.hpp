@@ -13,11 +13,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// The first variables of an array, which a pass reads or writes `by` rows and planes ahead.
-template <int variables>
+/// Some variables of an array, which a pass reads or writes `by` rows and planes ahead.
+template <int variables, int first = 0>
 struct Stream {
   HWY_INLINE void ask(const Index3& at) const {
-    prefetch<variables>(array.cell({at[0], at[1] + by[1], at[2] + by[2]}));
+    prefetch<variables>(array.cell({at[0], at[1] + by[1], at[2] + by[2]}) + first * lanes);
   }
 
   const Array& array;
@@ -72,8 +72,9 @@ HWY_INLINE void for_each_tile(const Box& box, const std::tuple<Streams...>& stre
   } while (here.next());
 }
 
-template <int variables>
-HWY_INLINE void for_each_tile(const Box& box, const Stream<variables>& stream, auto&& visit) {
+template <int variables, int first>
+HWY_INLINE void for_each_tile(const Box& box, const Stream<variables, first>& stream,
+                              auto&& visit) {
   for_each_tile(box, std::tuple(stream), visit);
 }
 

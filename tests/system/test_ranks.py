@@ -71,3 +71,13 @@ def test_a_run_without_mpirun_needs_no_session_directory():
     """Open MPI would give all such runs one directory, and remove it when the first ends."""
     env = {**os.environ, "OMPI_MCA_orte_tmpdir_base": "/dev/null/none"}
     assert "cell updates" in solenoid("bench", "--cells", 8, "--steps", 1, env=env).stdout
+
+
+@pytest.mark.parametrize("field", [0, "where(x > 0.3 and y > 0.3, 1, 0)"])
+def test_with_no_field_or_with_one_in_a_single_block(run, field):
+    config = {**BLAST, "initial": {**BLAST["initial"], "magnetic_field": [0, 0, field]}}
+    serial = run(config)
+    assert (serial.history["magnetic_energy"][-1] > 0) == (field != 0)
+    for cut in ([2, 2, 1], [1, 1, 4], [1, 3, 1]):
+        ranks = cut[0] * cut[1] * cut[2]
+        run(config, f"parallel.ranks={cut}", ranks=ranks).assert_same_bits(serial)

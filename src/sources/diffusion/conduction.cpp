@@ -5,187 +5,177 @@
 // can drive heat from cold to hot, so they are limited instead (Sharma & Hammett's method).
 #include <limits>
 
-#include "method/limiter-inl.hpp"
 #include "sources/diffusion/process.hpp"
-#include "sources/diffusion/sides.hpp"
+#include "sources/diffusion/rkl2.hpp"
 
-namespace solenoid::diffusion {
-namespace {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sources/diffusion/conduction.cpp"
+#include <hwy/foreach_target.h>
 
-constexpr std::array<Quantity, 1> temperature_quantity{};
+#include "method/limiter-inl.hpp"
+#include "parallel/tile_sums-inl.hpp"
+#include "sources/diffusion/passes-inl.hpp"
 
-double limited_mean(double a, double b) {
-  return HWY_NAMESPACE::limit(Limiter::monotonised_central, a, b);
-}
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
 
-class Conduction final : public Process {
+/// Minus the least value that it has been shown, and the greatest.
+struct Extremes {
+  HWY_INLINE void add(Simd value, Mask cells) {
+    most[0] = where(cells && -value > most[0], -value, most[0]);
+    most[1] = where(cells && value > most[1], value, most[1]);
+  }
+
+  std::array<Simd, 2> most{-HUGE_VAL, -HUGE_VAL};
+};
+
+template <bool plain>
+class Conduction final : public diffusion::Process {
  public:
-  Conduction(const SourceContext& context, const Mesh& mesh, const DiffusionSettings& settings)
+  Conduction(const SourceContext& context, const DiffusionSettings& settings)
       : context_(context),
-        mesh_(mesh),
+        state_(context.state),
         isotropic_(settings.isotropic_conduction),
         parallel_(settings.parallel_conduction),
-        integrator_(mesh, 1, settings.stepping),
-        temperature_(mesh.block(), 1),
-        specific_volume_(mesh.block(), 1),
-        across_(mesh.block(), 3),
-        step_(mesh.steps(temperature_)),
-        vector_step_(mesh.steps(across_)) {
-    if (parallel_ > 0) {
-      along_ = PlainArray(mesh.block(), 6);
-      vectors_ = PlainArray(mesh.block(), 3);
-    }
+        quantities_{{0}, {specific_volume}},
+        gas_(state_.block, parallel_ > 0 ? 5 : 2),
+        first_rate_(state_.block, 1),
+        stages_{Array(state_.block, 1), Array(state_.block, 1)} {
+    for (int c = 0; c < 3 && parallel_ > 0; ++c)
+      quantities_.push_back({field + c, Quantity::Kind::field, c});
     context.ledger["conduction_energy"];
     context.ledger["conduction_clipped_heat"];
   }
 
   // With harmonic means of the density on the faces, this holds at any contrast.
   double fastest_decay() const override {
-    return (isotropic_ + parallel_) * scalar_stiffness(mesh_.block().grid);
+    return (isotropic_ + parallel_) * diffusion::scalar_stiffness(state_.block.grid);
   }
 
-  Index advance(double time, double duration) override {
-    const Sides sides(context_, mesh_, time);
-    load(sides);
-    const auto warming = [&](PlainArray& temperature, double /*elapsed*/, PlainArray& rate) {
-      sides.fill(temperature, temperature_quantity, temperature_);
-      find_warming(temperature, rate);
-    };
-    integrator_.value().copy_from(temperature_);
-    const Index stages = integrator_.advance(warming, fastest_decay(), duration);
-    keep_within_extremes(integrator_.value());
-    store(integrator_.value());
-    return stages;
-  }
-
- private:
-  void load(const Sides& sides) {
-    const State& state = context_.state;
-    sides.load(specific_volume_, temperature_quantity,
-               [&](const Index3& at, double* specific_volume) {
-                 *specific_volume = 1 / state.cells(var::density, at);
-               });
-    sides.load(temperature_, temperature_quantity, [&](const Index3& at, double* temperature) {
-      const Conserved q = state.conserved(at);
-      *temperature = (q.energy - kinetic_energy(q) - magnetic_energy(q)) * specific_volume_(0, at);
+  void load(const diffusion::Sides& sides) override {
+    const std::tuple streams{Stream<var::conserved>{state_.cells}, Stream<5>{gas_}};
+    load_cells(sides, context_, gas_, quantities_, streams, [&](const Index3& at) SOLENOID_INLINE {
+      const auto& [density, m, energy, b] = load_conserved(state_.cells.cell(at));
+      const Simd thermal = energy - 0.5 * (dot(m, m) * (1 / density) + dot(b, b));
+      return std::array<Simd, 5>{thermal * (1 / density), 1 / density, b[0], b[1], b[2]};
     });
-    if (parallel_ > 0) {
-      std::array<Quantity, 3> field{};
-      for (int c = 0; c < 3; ++c) field[c] = {c, Quantity::Kind::field, c};
-      sides.load(vectors_, field, [&](const Index3& at, double* b) {
-        for (int c = 0; c < 3; ++c) b[c] = state.cells(var::field + c, at);
-      });
-    }
-    mesh_.for_each_face([&](auto axis, const Index3& at) { find_conductances(axis, at); });
     if (parallel_ > 0) insulate_outflows(sides);
   }
 
+  void step(const diffusion::Sides& sides, int stages, double dt) override {
+    const std::vector<diffusion::Rkl2Stage> list = diffusion::rkl2_stages(stages, dt);
+    Extremes before, after;
+    for (int n = 0; n < stages; ++n) {
+      const Array& previous = n == 0 ? gas_ : stages_[1 - n % 2];
+      after = parallel_ > 0 ? make_stage<true>(list[n], previous, stages_[n % 2], before)
+                            : make_stage<false>(list[n], previous, stages_[n % 2], before);
+      if (n + 1 < stages) sides.fill(stages_[n % 2], std::span(quantities_).first(1), gas_);
+    }
+    for (const Index3& at : sides.inflow_cells()) before.add(gas_(0, at), first_lanes(1));
+
+    // The limited fluxes make no new extreme, but RKL2, some of whose weights are negative, can. So
+    // the result is clipped to the range that the whole grid had before.
+    Array& result = stages_[1 - stages % 2];
+    std::array most{largest_lane(before.most[0]), largest_lane(before.most[1]),
+                    largest_lane(after.most[0]), largest_lane(after.most[1])};
+    context_.communicator.max(most);
+    if (most[2] > most[0] || most[3] > most[1]) clip(result, -most[0], most[1]);
+    store_heat(result);
+  }
+
+ private:
+  // The variables of `gas_`, after the temperature at the start.
+  static constexpr int specific_volume = 1, field = 2;
+
   /// A slanting field would carry heat through a side even at zero gradient across it. That acts
-  /// as an advection along the side, for which long super-steps are unstable.
-  void insulate_outflows(const Sides& sides) {
+  /// as an advection along the side, for which long super-steps are unstable. So it gets no field.
+  void insulate_outflows(const diffusion::Sides& sides) {
+    const Boundaries& boundaries = context_.ghosts.boundaries();
     sides.for_each_side([&](int axis, int side) {
-      if (context_.ghosts.boundaries().physical(axis, side)->kind != BoundaryKind::outflow) return;
-      for_each(mesh_.block().beyond(axis, side, 1, mesh_.block().interior()),
-               [&](const Index3& at) {
-                 if (context_.ghosts.boundaries().prescribes(axis, side, at)) return;
-                 for (int n = 0; n < 2; ++n) along_(2 * axis + n, shifted(at, axis, 1 - side)) = 0;
-               });
-    });
-  }
-
-  void find_conductances(int axis, const Index3& at) {
-    const double* specific_volume = specific_volume_.cell(at);
-    const double density = 2 / (specific_volume[-step_[axis]] + *specific_volume);
-    double normal = isotropic_;
-    if (parallel_ > 0) {
-      const double* upper = vectors_.cell(at);
-      const double* lower = upper - vector_step_[axis];
-      const Vec3 b{lower[0] + upper[0], lower[1] + upper[1], lower[2] + upper[2]};
-      const double b2 = dot(b, b);
-      // Without a field there is no direction to conduct along.
-      const double share = b2 >= std::numeric_limits<double>::min() ? b[axis] / b2 : 0;
-      normal += parallel_ * (share * b[axis]);
-      for (int n = 0; n < 2; ++n) {
-        const int c = (axis + 1 + n) % 3;
-        along_(2 * axis + n, at) =
-            density * parallel_ * (share * b[c]) * mesh_.metric().inverse_spacing(c);
-      }
-    }
-    across_(axis, at) = density * normal * mesh_.metric().inverse_spacing(axis);
-  }
-
-  /// Each cell's limited difference along each axis, for the ghosts beside it on other axes too.
-  void find_differences(const PlainArray& temperature) {
-    for (int c = 0; c < 3; ++c) {
-      if (!mesh_.active(c)) continue;
-      scan(mesh_.with_ghosts().with(c, 0, mesh_.block().cells[c]), [&](const Index3& at) {
-        const double* e = temperature.cell(at);
-        vectors_.cell(at)[c] = limited_mean(*e - e[-step_[c]], e[step_[c]] - *e);
+      if (boundaries.physical(axis, side)->kind != BoundaryKind::outflow) return;
+      for_each(state_.block.beyond(axis, side, 1, state_.block.interior()), [&](const Index3& at) {
+        for (int c = 0; c < 3 && !boundaries.prescribes(axis, side, at); ++c)
+          gas_(field + c, at) *= -1;
       });
-    }
-  }
-
-  /// What the gradient along a cell's lower face adds to minus the heat flux through it.
-  double transverse_part(int axis, const Index3& at) const {
-    const double* upper = vectors_.cell(at);
-    const double* lower = upper - vector_step_[axis];
-    const double* conductance = along_.cell(at) + 2 * axis;
-    double sum = 0;
-    for (int n = 0; n < 2; ++n) {
-      const int c = (axis + 1 + n) % 3;
-      if (mesh_.active(c)) sum += conductance[n] * limited_mean(lower[c], upper[c]);
-    }
-    return sum;
-  }
-
-  void find_warming(const PlainArray& temperature, PlainArray& rate) {
-    if (parallel_ > 0) find_differences(temperature);
-    mesh_.find_divergence<1>(rate, [&](auto axis, const Index3& at) {
-      const double* e = temperature.cell(at);
-      double flux = across_.cell(at)[axis] * (*e - e[-step_[axis]]);
-      if (parallel_ > 0) flux += transverse_part(axis, at);
-      return std::array{flux};
     });
-    scan(mesh_.block().interior(),
-         [&](const Index3& at) { *rate.cell(at) *= *specific_volume_.cell(at); });
+  }
+
+  /// The rise of temperature per time in a tile's cells.
+  template <bool has_parallel>
+  HWY_INLINE Simd warming(const TileStencil& e, const TileStencil& gas, const Index3& at) const {
+    const Metric& metric = state_.metric;
+    const auto difference = [&](int c, const Index3& cell) SOLENOID_INLINE {
+      return limit(Limiter::monotonised_central, e(0, cell) - e(0, shifted(cell, c, -1)),
+                   e(0, shifted(cell, c, 1)) - e(0, cell));
+    };
+    const auto backward_flux = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
+      const Index3 lower = shifted(upper, axis, -1);
+      const Simd density = 2 / (gas(specific_volume, lower) + gas(specific_volume, upper));
+      Triple<Simd> gradient{};
+      gradient[axis] = metric.inverse_spacing(axis) * (e(0, upper) - e(0, lower));
+      if (!has_parallel) return std::array<Simd, 1>{density * isotropic_ * gradient[axis]};
+#pragma GCC unroll 2
+      for (int n = 1; n < 3; ++n) {
+        const int c = (axis + n) % 3;
+        gradient[c] = metric.inverse_spacing(c) * limit(Limiter::monotonised_central,
+                                                        difference(c, lower), difference(c, upper));
+      }
+      const Triple<Simd> b = gas.vector(field, lower) + gas.vector(field, upper);
+      // Without a field there is no direction to conduct along.
+      const Simd share =
+          where(dot(b, b) > std::numeric_limits<double>::min(), b[axis] / dot(b, b), 0);
+      return std::array<Simd, 1>{
+          density * (isotropic_ * gradient[axis] + parallel_ * share * dot(b, gradient))};
+    };
+    return gas(specific_volume) * flux_divergence<1>(metric, at, backward_flux)[0];
+  }
+
+  /// Puts it in the place of the stage before the previous one. Returns its extremes, and the first
+  /// stage also finds those at the start. A steady state keeps its bits.
+  template <bool has_parallel>
+  HWY_NOINLINE Extremes make_stage(const diffusion::Rkl2Stage weights, const Array& previous,
+                                   Array& stage, Extremes& at_start) {
+    const bool is_first = &previous == &gas_;
+    Extremes own;
+    const std::tuple streams{Stream < has_parallel ? 5 : 2 > {gas_, stencil_front},
+                             Stream<1>{previous, stencil_front}, Stream<1>{first_rate_},
+                             Stream<1>{stage}};
+    for_each_tile(
+        state_.block.interior(), streams, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+          const TileStencil e = around<plain>(previous, at), gas = around<plain>(gas_, at);
+          const Simd rate = warming<has_parallel>(e, gas, at), start = gas(0);
+          Simd change = weights.rate * rate;
+          if (is_first) {
+            store(first_rate_.cell(at), 0, rate);
+            at_start.add(start, cells);
+          } else {
+            change = change + weights.first_rate * TileStencil(first_rate_, at)(0) +
+                     weights.previous * (e(0) - start);
+          }
+          if (weights.older != 0)
+            change = change + weights.older * (TileStencil(stage, at)(0) - start);
+          store(stage.cell(at), 0, start + change);
+          own.add(start + change, cells);
+        });
+    return own;
   }
 
   double mass(const Index3& at) const {
-    return mesh_.metric().volume(at) / specific_volume_(0, at);
-  }
-
-  /// Minus the least value in a box, and the greatest.
-  static std::array<double, 2> extremes(const PlainArray& array, const Box& box) {
-    std::array<double, 2> most{};
-    most.fill(std::numeric_limits<double>::lowest());
-    scan(box, [&](const Index3& at) {
-      most = {std::max(most[0], -*array.cell(at)), std::max(most[1], *array.cell(at))};
-    });
-    return most;
-  }
-
-  /// The limited fluxes make no new extreme, but RKL2, some of whose weights are negative, can.
-  /// This clips the result to the range that the whole grid had before. Collective.
-  void keep_within_extremes(PlainArray& result) {
-    const auto before = extremes(temperature_, mesh_.with_ghosts());
-    const auto after = extremes(result, mesh_.block().interior());
-    std::array most{before[0], before[1], after[0], after[1]};
-    context_.communicator.max(most);
-    if (most[2] > most[0] || most[3] > most[1]) clip(result, -most[0], most[1]);
+    return state_.metric.volume(at) / gas_(specific_volume, at);
   }
 
   /// Conserves energy: heat that clipping adds is taken from all cells that were warmed, as one
   /// share of what each gained, and likewise for heat that it removes.
-  void clip(PlainArray& result, double least, double greatest) {
+  void clip(Array& result, double least, double greatest) const {
     std::array<ExactSum, 3> sums;
     ExactSum& added = sums[0];
     ExactSum& gained = sums[1];
     ExactSum& lost = sums[2];
     ExactSum& clipped_heat = context_.ledger["conduction_clipped_heat"];
-    scan(mesh_.block().interior(), [&](const Index3& at) {
+    for_each(state_.block.interior(), [&](const Index3& at) {
       const double clipped = std::clamp(result(0, at), least, greatest);
       const double excess = (clipped - result(0, at)) * mass(at);
-      const double change = (clipped - temperature_(0, at)) * mass(at);
+      const double change = (clipped - gas_(0, at)) * mass(at);
       added.add(excess);
       clipped_heat.add(std::abs(excess));
       (change > 0 ? gained : lost).add(change);
@@ -196,41 +186,52 @@ class Conduction final : public Process {
     const double debt = added.value();
     const double funds = (debt > 0 ? gained : lost).value();
     const double share = funds == 0 ? 0 : std::min(1.0, debt / funds);
-    scan(mesh_.block().interior(), [&](const Index3& at) {
-      const double change = result(0, at) - temperature_(0, at);
+    for_each(state_.block.interior(), [&](const Index3& at) {
+      const double change = result(0, at) - gas_(0, at);
       if ((change > 0) == (debt > 0)) result(0, at) -= share * change;
     });
   }
 
-  void store(const PlainArray& result) {
-    Array& cells = context_.state.cells;
-    ExactSum& net_energy = context_.ledger["conduction_energy"];
-    scan(mesh_.block().interior(), [&](const Index3& at) {
-      const double heat = cells(var::density, at) * (result(0, at) - temperature_(0, at));
-      cells(var::energy, at) += heat;
-      net_energy.add(heat * mesh_.metric().volume(at));
-    });
+  HWY_NOINLINE void store_heat(const Array& result) const {
+    TileSums net_energy({&context_.ledger["conduction_energy"], 1});
+    const std::tuple streams{Stream<1, var::energy>{state_.cells}, Stream<2>{gas_},
+                             Stream<1>{result}};
+    for_each_tile(state_.block.interior(), streams,
+                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+                    const Tile q(state_.cells, at);
+                    const TileStencil gas(gas_, at);
+                    const Simd heat = (TileStencil(result, at)(0) - gas(0)) / gas(specific_volume);
+                    q.set(var::energy, q(var::energy) + heat, cells);
+                    net_energy.put(0, cells, heat * tile_volumes(state_.metric, at));
+                    net_energy.next();
+                  });
   }
 
   const SourceContext& context_;
-  const Mesh& mesh_;
-  double isotropic_;
-  double parallel_;
-  Rkl2 integrator_;
-  PlainArray temperature_;      ///< At the start.
-  PlainArray specific_volume_;  ///< 1 / rho.
-  PlainArray across_;           ///< For each face, its flux per difference across it.
-  PlainArray along_;            ///< The same per difference along each of the two other axes.
-  PlainArray vectors_;  ///< The field while conductances are found; then the limited differences.
-  Index3 step_;
-  Index3 vector_step_;
+  State& state_;
+  const double isotropic_, parallel_;
+  std::vector<Quantity> quantities_;
+  Array gas_, first_rate_;
+  std::array<Array, 2> stages_;
 };
 
-}  // namespace
-
-std::unique_ptr<Process> make_conduction(const SourceContext& context, const Mesh& mesh,
-                                         const DiffusionSettings& settings) {
-  return std::make_unique<Conduction>(context, mesh, settings);
+std::unique_ptr<diffusion::Process> new_conduction(const SourceContext& context,
+                                                   const DiffusionSettings& settings) {
+  return make_process<Conduction>(context, settings);
 }
 
-}  // namespace solenoid::diffusion
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace solenoid {
+
+HWY_EXPORT(new_conduction);
+
+std::unique_ptr<diffusion::Process> diffusion::make_conduction(const SourceContext& context,
+                                                               const DiffusionSettings& settings) {
+  return HWY_DYNAMIC_DISPATCH(new_conduction)(context, settings);
+}
+
+}  // namespace solenoid
+#endif

@@ -1,13 +1,28 @@
 #include "sources/diffusion/diffusion.hpp"
 
-#include <optional>
+#include <cmath>
 #include <vector>
 
 #include "physics/errors.hpp"
 #include "sources/diffusion/process.hpp"
+#include "sources/diffusion/rkl2.hpp"
 
 namespace solenoid {
 namespace diffusion {
+
+double scalar_stiffness(const Grid& grid) {
+  double sum = 0;
+  for (int d = 0; d < 3; ++d) {
+    if (grid.active(d)) sum += 4 / (grid.spacing(d) * grid.spacing(d));
+  }
+  return sum;
+}
+
+double vector_stiffness(const Grid& grid) {
+  const double innermost = grid.coordinate(0, 0.5);
+  return scalar_stiffness(grid) + (grid.cylindrical() ? 1 / (innermost * innermost) : 0);
+}
+
 namespace {
 
 /// Splits the processes from each other as the sources are, so that each takes only the stages
@@ -15,28 +30,20 @@ namespace {
 class Diffusion final : public Source {
  public:
   Diffusion(const SourceContext& context, const DiffusionSettings& settings)
-      : context_(context), mesh_(context.state) {
-    if (settings.viscosity > 0 || settings.resistivity > 0) {
-      Rkl2& integrator = vector_integrator_.emplace(mesh_, 3, settings.stepping);
-      if (settings.viscosity > 0) {
-        processes_.push_back(make_viscosity(context_, mesh_, integrator, settings.viscosity));
-      }
-      if (settings.resistivity > 0) {
-        processes_.push_back(make_resistivity(context_, mesh_, integrator, settings.resistivity));
-      }
-    }
-    if (settings.conducts()) processes_.push_back(make_conduction(context_, mesh_, settings));
+      : context_(context), stepping_(settings.stepping) {
+    if (settings.viscosity > 0) processes_.push_back(make_viscosity(context_, settings.viscosity));
+    if (settings.resistivity > 0)
+      processes_.push_back(make_resistivity(context_, settings.resistivity));
+    if (settings.conducts()) processes_.push_back(make_conduction(context_, settings));
     context_.ledger["diffusion_stages"];
   }
 
   void apply(Half half, double time, double dt) override {
     const bool first = half == Half::first;
-    const double middle = time + (first ? 0.25 : 0.75) * dt;
+    const Sides sides(context_, time + (first ? 0.25 : 0.75) * dt);
     const std::size_t count = processes_.size();
-    for (std::size_t n = 0; n < count; ++n) {
-      const Index stages = processes_[first ? n : count - 1 - n]->advance(middle, 0.5 * dt);
-      if (context_.communicator.is_root()) context_.ledger["diffusion_stages"].add(stages);
-    }
+    for (std::size_t n = 0; n < count; ++n)
+      advance(*processes_[first ? n : count - 1 - n], sides, 0.5 * dt);
   }
 
   /// Stability sets no limit; these two do. A long super-step only halves the sharpest features,
@@ -52,9 +59,20 @@ class Diffusion final : public Source {
   }
 
  private:
+  void advance(Process& process, const Sides& sides, double duration) const {
+    process.load(sides);
+    const StepPlan plan =
+        plan_steps(process.fastest_decay() * process.contrast() * duration, stepping_);
+    for (Index n = 0; n < plan.steps; ++n) {
+      if (n > 0) process.load(sides);
+      process.step(sides, plan.stages, duration / plan.steps);
+    }
+    if (context_.communicator.is_root())
+      context_.ledger["diffusion_stages"].add(plan.steps * plan.stages);
+  }
+
   SourceContext context_;
-  Mesh mesh_;
-  std::optional<Rkl2> vector_integrator_;
+  DiffusionStepping stepping_;
   std::vector<std::unique_ptr<Process>> processes_;
 };
 
@@ -72,7 +90,6 @@ SourceFactory diffusion_source(const DiffusionSettings& settings) {
 
 std::size_t diffusion_bytes_per_cell(const DiffusionSettings& settings) {
   std::size_t doubles = 0;
-  if (settings.viscosity > 0 || settings.resistivity > 0) doubles += 3 * diffusion::Rkl2::arrays;
   if (settings.viscosity > 0) doubles += diffusion::viscosity_doubles;
   if (settings.resistivity > 0) doubles += diffusion::resistivity_doubles;
   if (settings.conducts()) doubles += diffusion::conduction_doubles;

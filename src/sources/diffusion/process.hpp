@@ -4,11 +4,12 @@
 #include <memory>
 
 #include "sources/diffusion/diffusion.hpp"
-#include "sources/diffusion/rkl2.hpp"
+#include "sources/diffusion/sides.hpp"
 
 namespace solenoid::diffusion {
 
-/// One kind of diffusion, which acts on gas whose density stands still.
+/// One kind of diffusion, which acts on gas whose density stands still. All but the first function
+/// are collective.
 class Process {
  public:
   virtual ~Process() = default;
@@ -16,23 +17,32 @@ class Process {
   /// A bound on the decay rate of any mode in gas of uniform density.
   virtual double fastest_decay() const = 0;
 
-  /// Acts for `duration`, with inflow boundaries as they are at `time`. Collective. Returns the
-  /// number of the integrator's stages.
-  virtual Index advance(double time, double duration) = 0;
+  /// Takes what it needs from the state.
+  virtual void load(const Sides& sides) = 0;
+
+  /// How much faster than that a mode of the loaded gas can decay.
+  virtual double contrast() const { return 1; }
+
+  /// Takes one super-step from what it has loaded, and puts the result into the state.
+  virtual void step(const Sides& sides, int stages, double dt) = 0;
 };
 
-// The context, the mesh and the integrator, which has three variables, must outlive the process.
-std::unique_ptr<Process> make_viscosity(const SourceContext& context, const Mesh& mesh,
-                                        Rkl2& integrator, double viscosity);
-std::unique_ptr<Process> make_resistivity(const SourceContext& context, const Mesh& mesh,
-                                          Rkl2& integrator, double resistivity);
-std::unique_ptr<Process> make_conduction(const SourceContext& context, const Mesh& mesh,
+// The context must outlive the process.
+std::unique_ptr<Process> make_viscosity(const SourceContext& context, double viscosity);
+std::unique_ptr<Process> make_resistivity(const SourceContext& context, double resistivity);
+std::unique_ptr<Process> make_conduction(const SourceContext& context,
                                          const DiffusionSettings& settings);
 
-// The doubles that each keeps for a cell, beside an integrator that it is given.
-constexpr int viscosity_doubles = 6;
-constexpr int resistivity_doubles = 7;
-constexpr int conduction_doubles = 5 + Rkl2::arrays;
-constexpr int parallel_conduction_doubles = 9;  ///< On top of those.
+// The doubles that each keeps for a cell.
+constexpr int viscosity_doubles = 11;
+constexpr int resistivity_doubles = 9;
+constexpr int conduction_doubles = 5;
+constexpr int parallel_conduction_doubles = 3;  ///< On top of those.
+
+/// A bound on the decay rate of any mode of a scalar on the grid, at unit diffusivity.
+double scalar_stiffness(const Grid& grid);
+
+/// The same for the components of a vector, which also decay as 1 / r^2 near the axis.
+double vector_stiffness(const Grid& grid);
 
 }  // namespace solenoid::diffusion

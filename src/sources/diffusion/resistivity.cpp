@@ -1,25 +1,29 @@
 // Resistivity: the EMF on each edge gains eta J, and the face field its curl.
-//
-// The EMF is linear in B. So the integrator advances the time integral of B, whose EMF then
-// changes the field once: the divergence does not gather the round-off of many stages.
-#include "sources/diffusion/heating.hpp"
 #include "sources/diffusion/process.hpp"
-#include "sources/diffusion/sides.hpp"
 
-namespace solenoid::diffusion {
-namespace {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sources/diffusion/resistivity.cpp"
+#include <hwy/foreach_target.h>
 
-class Resistivity final : public Process {
+#include "sources/diffusion/heating-inl.hpp"
+#include "sources/diffusion/integral-inl.hpp"
+#include "sources/diffusion/passes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+template <bool plain>
+class Resistivity final : public diffusion::Process {
  public:
-  Resistivity(const SourceContext& context, const Mesh& mesh, Rkl2& integrator, double resistivity)
+  Resistivity(const SourceContext& context, double resistivity)
       : context_(context),
-        mesh_(mesh),
-        integrator_(integrator),
+        state_(context.state),
+        nodes_(state_.block.points(at_corner)),
         resistivity_(resistivity),
-        field_(mesh.block(), 3),
-        emf_(mesh.block(), 3),
-        power_(mesh.block(), 1),
-        step_(mesh.steps(field_)) {
+        emf_(state_.block, 3),
+        integral_(state_.block),
+        ring_{RowTable(state_.block, [&](Index i) { return ring_weight(i, i - 1); }),
+              RowTable(state_.block, [&](Index i) { return ring_weight(i, i); })} {
     for (int c = 0; c < 3; ++c) {
       centred_[c] = {c, Quantity::Kind::field, c};
       staggered_[c] = {c, Quantity::Kind::field, c, on_face(c)};
@@ -28,27 +32,26 @@ class Resistivity final : public Process {
   }
 
   double fastest_decay() const override {
-    return resistivity_ * vector_stiffness(mesh_.block().grid);
+    return resistivity_ * diffusion::vector_stiffness(state_.block.grid);
   }
 
-  Index advance(double time, double duration) override {
-    const Sides sides(context_, mesh_, time);
+  void load(const diffusion::Sides& sides) override {
     survey(sides);
-    for (int d = 0; d < 3; ++d) {
-      scan(mesh_.block().points(on_face(d)),
-           [&](const Index3& at) { field_(d, at) = context_.state.faces(d, at); });
-    }
-    const auto field_then = [&](PlainArray& integral, double elapsed, PlainArray& field) {
-      field.copy_from(field_);
-      if (elapsed == 0) return;
-      find_emf(integral, elapsed);
-      add_curl(context_.state, emf_, 0, -1, field);
-    };
-    integrator_.value().fill(0);
-    const Index stages = integrator_.advance(field_then, fastest_decay(), duration);
-    find_emf(integrator_.value(), duration);
-    store(sides);
-    return stages;
+    fill(state_.faces, 1);
+  }
+
+  /// The EMF works on the mean of the old and the new field, as the change of magnetic energy does.
+  /// So the heat is the EMF times the current of that mean.
+  void step(const diffusion::Sides& sides, int stages, double dt) override {
+    Array& integral = integral_.over(
+        dt, stages, state_.faces, [&](const NextStage& next) HWY_ATTR { make_stage(next); },
+        [&](Array& stage, double time) { fill(stage, time); });
+    find_emf(integral);
+    context_.ghosts.share_edges(emf_, 0);
+    advance_faces();
+    Array& mean_field = integral;  // Which has served.
+    find_mean_field(sides, mean_field);
+    store_gains(mean_field);
   }
 
  private:
@@ -56,13 +59,14 @@ class Resistivity final : public Process {
   struct Place {
     int component;
     Index3 at;
+    double value = 0;
   };
 
   Heating heating() const { return {context_, "resistivity_energy", "ohmic_heat"}; }
 
   /// Lists the ghost faces that an inflow prescribes, with their values, and the edges that lie in
   /// a conducting wall or on the axis.
-  void survey(const Sides& sides) {
+  void survey(const diffusion::Sides& sides) {
     const Boundaries& boundaries = context_.ghosts.boundaries();
     inflow_faces_.clear();
     grounded_edges_.clear();
@@ -71,15 +75,15 @@ class Resistivity final : public Process {
       for (const int c : {(axis + 1) % 3, (axis + 2) % 3}) {
         const int e = 3 - axis - c;  // The edges between these ghost faces and the block's own.
         const bool grounded = mirror_sign(kind, axis, {e, Quantity::Kind::emf, e, on_edge(e)}) < 0;
-        for_each(mesh_.block().beyond(axis, side, 1, mesh_.block().points(on_face(c))),
+        for_each(state_.block.beyond(axis, side, 1, state_.block.points(on_face(c))),
                  [&](const Index3& at) {
-                   const Index3 behind = mesh_.before(at, c);
+                   const Index3 behind = shifted(at, c, state_.block.grid.active(c) ? -1 : 0);
                    if (boundaries.prescribes(axis, side, at) &&
                        boundaries.prescribes(axis, side, behind)) {
-                     const Array& cells = context_.state.cells;
-                     field_(c, at) =
+                     const Array& cells = state_.cells;
+                     const double field =
                          0.5 * (cells(var::field + c, behind) + cells(var::field + c, at));
-                     inflow_faces_.push_back({c, at});
+                     inflow_faces_.push_back({c, at, field});
                    } else if (grounded) {
                      grounded_edges_.push_back({e, shifted(at, axis, 1 - side)});
                    }
@@ -88,98 +92,130 @@ class Resistivity final : public Process {
     });
   }
 
-  /// The derivative along `Axis`, at an edge, of the component that `b` points to.
-  template <int Axis>
-  double derivative(const double* b) const {
-    return mesh_.metric().inverse_spacing(Axis) * (*b - b[-step_[Axis]]);
-  }
-
-  /// (1/r) d(r B_phi)/dr. On the axis, the circulation around the first cell's centre over the
-  /// area within.
-  double ring_derivative(const double* b, Index i) const {
-    const double edge = mesh_.metric().scale_factor(2, {i, 0, 0}, on_face(0));
-    if (edge == 0) return 2 * *b / mesh_.radius(i);
-    const double circulation = mesh_.radius(i) * *b - mesh_.radius(i - 1) * b[-step_[0]];
-    return mesh_.metric().inverse_spacing(0) * circulation / edge;
-  }
-
-  template <int Edge>
-  void find_emf_along(const PlainArray& field) {
-    constexpr int i = (Edge + 1) % 3;
-    constexpr int j = (Edge + 2) % 3;
-    const bool encircled = Edge == 1 && mesh_.cylindrical();
-    scan(mesh_.block().points(on_edge(Edge)), [&](const Index3& at) {
-      const double* b = field.cell(at);
-      const double back = encircled ? ring_derivative(b + i, at[0]) : derivative<j>(b + i);
-      emf_.cell(at)[Edge] = resistivity_ * (derivative<i>(b + j) - back);
-    });
-  }
-
-  /// The EMF of the field's integral over the time `elapsed`. Collective.
-  void find_emf(PlainArray& integral, double elapsed) {
+  /// Fills the ghosts of the field's integral over a time. Collective.
+  void fill(Array& integral, double time) const {
     context_.ghosts.fill(integral, staggered_, 1);
-    for (const auto& [c, at] : inflow_faces_) integral(c, at) = elapsed * field_(c, at);
-    find_emf_along<0>(integral);
-    find_emf_along<1>(integral);
-    find_emf_along<2>(integral);
-    for (const auto& [e, at] : grounded_edges_) emf_(e, at) = 0;
+    for (const auto& [c, at, field] : inflow_faces_) integral(c, at) = time * field;
   }
 
-  /// E x B through the lower face of a cell.
-  double poynting_flux(int axis, const Index3& at, const PlainArray& centred_field) const {
-    const int i = (axis + 1) % 3;
-    const int j = (axis + 2) % 3;
-    const double* e = emf_.cell(at);
-    const double* upper = centred_field.cell(at);
-    const double* lower = upper - step_[axis];
-    return 0.25 * ((e[i] + e[i + step_[j]]) * (lower[j] + upper[j]) -
-                   (e[j] + e[j + step_[i]]) * (lower[i] + upper[i]));
+  /// That of B_phi in a cell for (1/r) d(r B_phi)/dr on an edge beside it. On the axis this is the
+  /// circulation around the first cell's centre over the area within.
+  double ring_weight(Index edge, Index cell) const {
+    const double own = state_.metric.scale_factor(2, {cell, 0, 0});
+    const double radius = state_.metric.scale_factor(2, {edge, 0, 0}, on_face(0));
+    if (radius == 0) return cell == edge ? 2 / own : 0;
+    return state_.metric.inverse_spacing(0) * own / radius;
   }
 
-  /// Applies the EMF. The Poynting flux takes the mean of the old and the new field, as the change
-  /// of magnetic energy does, so the heat is the EMF times the current of that mean.
-  void store(const Sides& sides) {
-    State& state = context_.state;
-    context_.ghosts.share_edges(emf_, 0);
-    add_curl(state, emf_, 0, -1, state.faces);
+  HWY_NOINLINE void find_emf(const Array& faces) {
+    for_each_tile(
+        nodes_, std::tuple{Stream<3>{faces}, Stream<3>{emf_}},
+        [&](const Index3& at, Mask) SOLENOID_INLINE {
+          const TileStencil b = around<plain>(faces, at);
+          const auto slope = [&](int c, int axis) SOLENOID_INLINE -> Simd {
+            if (!plain && c == 2 && axis == 0)
+              return net(TileWeights{ring_[0](at[0]), ring_[1](at[0])}, b(c, unit(0, -1)), b(c));
+            return state_.metric.inverse_spacing(axis) * (b(c) - b(c, unit(axis, -1)));
+          };
+          const Triple<Simd> current{slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0),
+                                     slope(1, 0) - slope(0, 1)};
+          store_vector(emf_.cell(at), 0, rounded(resistivity_ * current));
+        });
+    for (const Place& edge : grounded_edges_) emf_(edge.component, edge.at) = 0;
+  }
 
-    PlainArray& mean_field = integrator_.spare();
-    sides.load(mean_field, centred_, [&](const Index3& at, double* b) {
-      const Vec3 before = state.conserved(at).field;
-      const Vec3 after = mesh_.holds(at) ? state.centre_field(at) : before;
-      for (int c = 0; c < 3; ++c) b[c] = 0.5 * (before[c] + after[c]);
-    });
-    mesh_.find_divergence<1>(power_, [&](auto axis, const Index3& at) {
-      return std::array{-poynting_flux(axis, at, mean_field)};
-    });
+  HWY_INLINE Triple<Simd> field_gain(const Index3& at) const {
+    return Triple<Simd>{} - curl(state_.metric, at, around<plain>(emf_, at));
+  }
 
+  HWY_NOINLINE void make_stage(const NextStage& next) {
+    find_emf(next.previous);
+    const std::tuple streams{Stream<3>{emf_, stencil_front}, Stream<3>{next.start},
+                             Stream<3>{next.previous}, Stream<3>{next.older}};
+    for_each_tile(nodes_, streams,
+                  [&](const Index3& at, Mask) SOLENOID_INLINE { next.set(at, field_gain(at)); });
+  }
+
+  HWY_NOINLINE void advance_faces() const {
+    for_each_tile(nodes_, std::tuple{Stream<3>{emf_, stencil_front}, Stream<3>{state_.faces}},
+                  [&](const Index3& at, Mask inside) SOLENOID_INLINE {
+                    const Tile faces(state_.faces, at);
+                    faces.set(0, faces.vector(0) + field_gain(at), inside);
+                  });
+  }
+
+  HWY_INLINE Triple<Simd> centre_field(const Index3& at) const {
+    const TileStencil faces = around<plain>(state_.faces, at);
+    return rounded(0.5 * (faces.vector(0) +
+                          Triple<Simd>{faces(0, unit(0)), faces(1, unit(1)), faces(2, unit(2))}));
+  }
+
+  HWY_NOINLINE void find_mean_field(const diffusion::Sides& sides, Array& mean) const {
+    const std::tuple streams{Stream<3, var::field>{state_.cells},
+                             Stream<3>{state_.faces, stencil_front}, Stream<3>{mean}};
+    for_each_tile(state_.block.interior(), streams, [&](const Index3& at, Mask) SOLENOID_INLINE {
+      store_vector(
+          mean.cell(at), 0,
+          rounded(0.5 * (load_vector(state_.cells.cell(at), var::field) + centre_field(at))));
+    });
+    context_.ghosts.fill(mean, centred_, 1);
+    for (const Index3& at : sides.inflow_cells()) {
+      for (int c = 0; c < 3; ++c) mean(c, at) = state_.cells(var::field + c, at);
+    }
+  }
+
+  HWY_NOINLINE void store_gains(const Array& mean_field) const {
     Heating heat = heating();
-    scan(mesh_.block().interior(), [&](const Index3& at) {
-      Conserved after = state.conserved(at);
-      after.field = state.centre_field(at);
-      heat.deposit(at, mesh_.metric().volume(at), after, power_(0, at));
-    });
+    const std::tuple streams{Stream<var::conserved>{state_.cells},
+                             Stream<3>{state_.faces, stencil_front},
+                             Stream<3>{mean_field, stencil_front}, Stream<3>{emf_, stencil_front}};
+    for_each_tile(
+        state_.block.interior(), streams, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+          const TileStencil e = around<plain>(emf_, at), b = around<plain>(mean_field, at);
+          const auto poynting_flux = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
+            const auto product = [&](int i, int j) SOLENOID_INLINE -> Simd {
+              return (e(i, upper) + e(i, shifted(upper, j, 1))) *
+                     (b(j, shifted(upper, axis, -1)) + b(j, upper));
+            };
+            constexpr int i = (axis + 1) % 3, j = (axis + 2) % 3;
+            return std::array<Simd, 1>{0.25 * (product(i, j) - product(j, i))};
+          };
+          const Simd arrived = -flux_divergence<1>(state_.metric, at, poynting_flux)[0];
+          const ConservedOf<Simd> q = load_conserved(state_.cells.cell(at));
+          const Triple<Simd> field = centre_field(at);
+          Tile(state_.cells, at).set(var::field, field, cells);
+          heat.deposit(at, cells, q, 0.5 * dot(field - q.field, field + q.field), arrived);
+        });
   }
 
   const SourceContext& context_;
-  const Mesh& mesh_;
-  Rkl2& integrator_;
-  double resistivity_;
-  std::array<Quantity, 3> centred_;
-  std::array<Quantity, 3> staggered_;
-  PlainArray field_;  ///< On the faces, at the start.
-  PlainArray emf_;    ///< On the edges, integrated over time.
-  PlainArray power_;  ///< The energy that each cell receives, per volume.
-  Index3 step_;
-  std::vector<Place> inflow_faces_;
-  std::vector<Place> grounded_edges_;
+  State& state_;
+  const Box nodes_;
+  const double resistivity_;
+  std::array<Quantity, 3> centred_, staggered_;
+  Array emf_;  ///< On the edges, integrated over time.
+  TimeIntegral integral_;
+  const std::array<RowTable, 2> ring_;  ///< See ring_weight: below and above an edge.
+  std::vector<Place> inflow_faces_, grounded_edges_;
 };
 
-}  // namespace
-
-std::unique_ptr<Process> make_resistivity(const SourceContext& context, const Mesh& mesh,
-                                          Rkl2& integrator, double resistivity) {
-  return std::make_unique<Resistivity>(context, mesh, integrator, resistivity);
+std::unique_ptr<diffusion::Process> new_resistivity(const SourceContext& context,
+                                                    double resistivity) {
+  return make_process<Resistivity>(context, resistivity);
 }
 
-}  // namespace solenoid::diffusion
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace solenoid {
+
+HWY_EXPORT(new_resistivity);
+
+std::unique_ptr<diffusion::Process> diffusion::make_resistivity(const SourceContext& context,
+                                                                double resistivity) {
+  return HWY_DYNAMIC_DISPATCH(new_resistivity)(context, resistivity);
+}
+
+}  // namespace solenoid
+#endif

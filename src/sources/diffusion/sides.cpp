@@ -10,18 +10,20 @@ bool has_any_inflow(const BoundarySettings& boundaries) {
 
 }  // namespace
 
-Sides::Sides(const SourceContext& context, const Mesh& mesh, double time)
-    : context_(context), mesh_(mesh) {
+Sides::Sides(const SourceContext& context, double time) : context_(context) {
   if (!has_any_inflow(context.ghosts.settings())) return;
   context.ghosts.fill_state(time, 1);
+  const Block& block = context.state.block;
+  Box around = block.interior();
+  for (const int d : block.grid.active_axes()) around = around.with(d, -1, block.cells[d] + 1);
   for_each_side([&](int axis, int side) {
-    for_each(mesh.block().beyond(axis, side, 1, mesh.with_ghosts()), [&](const Index3& at) {
+    for_each(block.beyond(axis, side, 1, around), [&](const Index3& at) {
       if (context.ghosts.boundaries().prescribes(axis, side, at)) inflow_cells_.push_back(at);
     });
   });
 }
 
-void Sides::fill(PlainArray& array, std::span<const Quantity> quantities, const PlainArray& given,
+void Sides::fill(Array& array, std::span<const Quantity> quantities, const Array& given,
                  double factor) const {
   std::vector<double> values;
   values.reserve(inflow_cells_.size() * quantities.size());

@@ -4,222 +4,237 @@
 // across the face from the face and the others from the cell. That makes the operator symmetric at
 // any density, so its eigenvalues are real, as RKL2 needs.
 //
-// The stress is linear in v. So the integrator advances the time integral of v, whose stress is
-// the momentum that has crossed each face; momentum and energy then change once, by fluxes.
-//
 // In cylindrical geometry the third component is the angular velocity, and its force a torque.
-#include "sources/diffusion/heating.hpp"
 #include "sources/diffusion/process.hpp"
-#include "sources/diffusion/sides.hpp"
 
-namespace solenoid::diffusion {
-namespace {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sources/diffusion/viscosity.cpp"
+#include <hwy/foreach_target.h>
 
-class Viscosity final : public Process {
+#include "sources/diffusion/heating-inl.hpp"
+#include "sources/diffusion/integral-inl.hpp"
+#include "sources/diffusion/passes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+template <bool plain>
+class Viscosity final : public diffusion::Process {
  public:
-  Viscosity(const SourceContext& context, const Mesh& mesh, Rkl2& integrator, double viscosity)
+  Viscosity(const SourceContext& context, double viscosity)
       : context_(context),
-        mesh_(mesh),
-        integrator_(integrator),
+        block_(context.state.block),
+        metric_(context.state.metric),
         viscosity_(viscosity),
-        velocity_(mesh.block(), 3),
-        specific_volume_(mesh.block(), 1),
-        dynamic_(mesh.block(), 1),
-        power_(mesh.block(), 1),
-        step_(mesh.steps(velocity_)),
-        scalar_step_(mesh.steps(dynamic_)) {
-    for (int c = 0; c < 3; ++c) components_[c] = {c, Quantity::Kind::velocity, c};
-    if (mesh.cylindrical()) components_[2].kind = Quantity::Kind::angular_velocity;
+        gas_(block_, 5),
+        integral_(block_),
+        over_radius_(block_,
+                     [&](Index i) {
+                       return 1 / metric_.scale_factor(2, {i, 0, 0});
+                     }),
+        curvature_(block_, [&](Index i) { return metric_.cell(i).curvature; }),
+        levers_{RowTable(block_, [&](Index i) { return lever_squared(0, i); }),
+                RowTable(block_, [&](Index i) { return lever_squared(1, i); })} {
+    for (int c = 0; c < 3; ++c) quantities_[c] = {c, Quantity::Kind::velocity, c};
+    if (block_.grid.cylindrical()) quantities_[2].kind = Quantity::Kind::angular_velocity;
+    quantities_[3] = {specific_volume};
     heating();
   }
 
   // The dissipation is at most twice rho nu times the squared gradient.
   double fastest_decay() const override {
-    return 2 * viscosity_ * vector_stiffness(mesh_.block().grid);
+    return 2 * viscosity_ * diffusion::vector_stiffness(block_.grid);
   }
 
-  Index advance(double time, double duration) override {
-    const Sides sides(context_, mesh_, time);
-    load(sides);
-    const auto velocity_then = [&](PlainArray& integral, double elapsed, PlainArray& velocity) {
-      if (elapsed == 0) return velocity.copy_from(velocity_);
-      sides.fill(integral, components_, velocity_, elapsed);
-      find_gain(integral, velocity);
-      add_to_velocity(velocity, 1, velocity);
-    };
-    integrator_.value().fill(0);
-    const Index stages =
-        integrator_.advance(velocity_then, fastest_decay() * density_contrast(), duration);
-    store(sides, duration);
-    return stages;
+  void load(const diffusion::Sides& sides) override {
+    const Array& cells = context_.state.cells;
+    load_cells(sides, context_, gas_, quantities_, std::tuple{Stream<4>{cells}, Stream<4>{gas_}},
+               [&](const Index3& at) SOLENOID_INLINE {
+                 const ConservedOf<Simd> q = load_conserved(cells.cell(at));
+                 const Triple<Simd> v = rounded(1 / q.density * q.momentum);
+                 return std::array{v[0], v[1], per_radius(v[2], at), 1 / q.density};
+               });
+    // The harmonic mean of the density around a cell: dense gas cannot then make its thin
+    // neighbour stiff.
+    for_each_tile(block_.interior(), Stream<2, specific_volume>{gas_, stencil_front},
+                  [&](const Index3& at, Mask) SOLENOID_INLINE {
+                    const TileStencil gas = around<plain>(gas_, at);
+                    Simd sum = gas(specific_volume);
+#pragma GCC unroll 3
+                    for (int d = 0; d < 3; ++d)
+                      sum =
+                          sum + (gas(specific_volume, unit(d, -1)) + gas(specific_volume, unit(d)));
+                    store(gas_.cell(at), dynamic, viscosity_ * stencil_cells / sum);
+                  });
+    context_.ghosts.fill(gas_, std::array{Quantity{dynamic}}, 1);
+  }
+
+  double contrast() const override {
+    Simd most = viscosity_;
+    for_each_tile(block_.interior(), Stream<2, specific_volume>{gas_, stencil_front},
+                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+                    const TileStencil gas = around<plain>(gas_, at);
+                    Simd own = gas(dynamic) * gas(specific_volume);
+#pragma GCC unroll 6
+                    for (int n = 0; n < 6; ++n) {
+                      const Index3 next = unit(n / 2, n % 2 == 0 ? -1 : 1);
+                      own = max(own, 0.25 * (gas(dynamic) + gas(dynamic, next)) *
+                                         (gas(specific_volume) + gas(specific_volume, next)));
+                    }
+                    most = max(most, where(cells, own, 0));
+                  });
+    return std::min(stencil_cells, context_.communicator.max(largest_lane(most)) / viscosity_);
+  }
+
+  /// The stress works on the mean of the old and the new velocity, as the gain of momentum does on
+  /// the kinetic energy. So the heat is the stress times the strain of that mean.
+  void step(const diffusion::Sides& sides, int stages, double dt) override {
+    const std::span components = std::span(quantities_).first(3);
+    const Array& integral = integral_.over(
+        dt, stages, gas_, [&](const NextStage& next) HWY_ATTR { make_stage(next); },
+        [&](Array& stage, double time) { sides.fill(stage, components, gas_, time); });
+    find_mean_velocity(integral);
+    sides.fill(gas_, components, gas_);
+    store_gains(integral);
   }
 
  private:
-  Heating heating() const { return {context_, "viscosity_energy", "viscous_heat"}; }
-
-  void load(const Sides& sides) {
-    const State& state = context_.state;
-    const std::array<Quantity, 1> scalar{};
-    sides.load(specific_volume_, scalar, [&](const Index3& at, double* specific_volume) {
-      *specific_volume = 1 / state.cells(var::density, at);
-    });
-    sides.load(velocity_, components_, [&](const Index3& at, double* v) {
-      for (int c = 0; c < 3; ++c)
-        v[c] = state.cells(var::momentum + c, at) * specific_volume_(0, at);
-      v[2] /= mesh_.radius(at[0]);
-    });
-    // The harmonic mean of the density around a cell: dense gas cannot then make its thin
-    // neighbour stiff.
-    scan(mesh_.block().interior(), [&](const Index3& at) {
-      const double* specific_volume = specific_volume_.cell(at);
-      double sum = *specific_volume;
-      for (const Index step : scalar_step_) sum += specific_volume[-step] + specific_volume[step];
-      dynamic_(0, at) = viscosity_ * stencil_cells / sum;
-    });
-    context_.ghosts.fill(dynamic_, scalar, 1);
-  }
-
-  /// How much faster than in uniform gas a mode can decay, anywhere on the grid. Collective.
-  double density_contrast() const {
-    double most = viscosity_;
-    mesh_.for_each_face([&](int axis, const Index3& at) {
-      const double* mu = dynamic_.cell(at);
-      const double* specific_volume = specific_volume_.cell(at);
-      const Index back = -scalar_step_[axis];
-      most = std::max({most, 0.25 * (mu[back] + *mu) * (specific_volume[back] + *specific_volume),
-                       mu[back] * specific_volume[back], *mu * *specific_volume});
-    });
-    return std::min(stencil_cells, context_.communicator.max(most) / viscosity_);
-  }
-
-  /// The derivative at a cell's centre of the component that `v` points to.
-  double slope(const double* v, int axis, const CellMetric& ring) const {
-    const Index step = step_[axis];
-    if (step == 0) return 0;
-    if (axis == 0)
-      return 0.5 * (ring.flux.upper * (v[step] - *v) + ring.flux.lower * (*v - v[-step]));
-    return 0.5 * mesh_.metric().inverse_spacing(axis) * (v[step] - v[-step]);
-  }
-
-  /// The part of the strain on faces normal to `Axis` that is not a derivative along it.
-  template <int Axis>
-  Vec3 transverse_strain(const double* v, const CellMetric& ring) const {
-    constexpr int a = (Axis + 1) % 3;
-    constexpr int b = (Axis + 2) % 3;
-    Vec3 strain{};
-    strain[Axis] = -2.0 / 3 * (slope(v + a, a, ring) + slope(v + b, b, ring) + ring.curvature * *v);
-    strain[a] = slope(v + Axis, a, ring);
-    strain[b] = slope(v + Axis, b, ring);
-    return strain;
-  }
-
-  /// The squared radius that turns a gradient of angular velocity into a torque. On radial faces
-  /// the correction makes an angular velocity of r^2 exact, right up to the axis.
-  double lever_squared(int axis, const Index3& at) const {
-    const double radius = mesh_.metric().scale_factor(2, at, on_face(axis));
-    if (axis != 0) return radius * radius;
-    const double dr = mesh_.block().grid.spacing(0);
-    return std::max(0.0, radius * radius - 0.5 * dr * dr);
-  }
-
-  /// The stress on the lower face of a cell.
-  template <int Axis>
-  Vec3 stress(const PlainArray& velocity, const Index3& at) const {
-    const double* upper = velocity.cell(at);
-    const double* lower = upper - step_[Axis];
-    const double upper_share = 0.5 * *dynamic_.cell(at);
-    const double lower_share = 0.5 * dynamic_.cell(at)[-scalar_step_[Axis]];
-    const CellMetric& ring = mesh_.metric().cell(at[0]);
-    const Vec3 in_upper = transverse_strain<Axis>(upper, ring);
-    const Vec3 in_lower =
-        transverse_strain<Axis>(lower, mesh_.metric().cell(at[0] - (Axis == 0 ? 1 : 0)));
-    const double across = (lower_share + upper_share) * mesh_.metric().inverse_spacing(Axis);
-    Vec3 result{};
-    for (int c = 0; c < 3; ++c) {
-      result[c] = (c == Axis ? 4.0 / 3 : 1.0) * across * (upper[c] - lower[c]) +
-                  (lower_share * in_lower[c] + upper_share * in_upper[c]);
-    }
-    if (mesh_.cylindrical()) result[2] *= lever_squared(Axis, at);
-    return result;
-  }
-
-  /// The divergence of the stress of the velocity's time integral.
-  void find_gain(const PlainArray& integral, PlainArray& gain) const {
-    mesh_.find_divergence<3>(
-        gain, [&](auto axis, const Index3& at) { return stress<axis()>(integral, at); });
-    if (!mesh_.cylindrical()) return;
-    scan(mesh_.block().interior(), [&](const Index3& at) {
-      const CellMetric& ring = mesh_.metric().cell(at[0]);
-      const double* v = integral.cell(at);
-      const double hoop_strain =
-          4.0 / 3 * ring.curvature * *v - 2.0 / 3 * (slope(v, 0, ring) + slope(v + 1, 1, ring));
-      gain(0, at) -= dynamic_(0, at) * hoop_strain * ring.curvature;
-    });
-  }
-
-  /// The velocity after a share of a gain of momentum. `result` may be either array that this
-  /// reads.
-  void add_to_velocity(const PlainArray& gain, double share, PlainArray& result) const {
-    scan(mesh_.block().interior(), [&](const Index3& at) {
-      const double mobility = share * specific_volume_(0, at);
-      const double curvature = mesh_.cylindrical() ? mesh_.metric().cell(at[0]).curvature : 1.0;
-      const double* v = velocity_.cell(at);
-      const double* push = gain.cell(at);
-      double* after = result.cell(at);
-      after[0] = v[0] + mobility * push[0];
-      after[1] = v[1] + mobility * push[1];
-      after[2] = v[2] + mobility * push[2] * curvature * curvature;
-    });
-  }
-
-  /// Applies the gain of momentum. The stress works on the mean of the old and the new velocity, as
-  /// the gain does on the kinetic energy, so the heat is the stress times the strain of that mean.
-  void store(const Sides& sides, double duration) {
-    PlainArray& integral = integrator_.value();
-    PlainArray& gain = integrator_.spare();
-    sides.fill(integral, components_, velocity_, duration);
-    find_gain(integral, gain);
-    add_to_velocity(gain, 0.5, velocity_);
-    sides.fill(velocity_, components_, velocity_);
-
-    mesh_.find_divergence<1>(power_, [&](auto axis, const Index3& at) {
-      const double* upper = velocity_.cell(at);
-      const double* lower = upper - step_[axis];
-      const Vec3 sum{lower[0] + upper[0], lower[1] + upper[1], lower[2] + upper[2]};
-      return std::array{0.5 * dot(sum, stress<axis()>(integral, at))};
-    });
-
-    Heating heat = heating();
-    scan(mesh_.block().interior(), [&](const Index3& at) {
-      Conserved after = context_.state.conserved(at);
-      after.momentum[0] += gain(0, at);
-      after.momentum[1] += gain(1, at);
-      after.momentum[2] += gain(2, at) / mesh_.radius(at[0]);
-      heat.deposit(at, mesh_.metric().volume(at), after, power_(0, at));
-    });
-  }
+  // The variables of `gas_`. The velocity comes first: that at the start, and in the end the mean.
+  static constexpr int specific_volume = 3;
+  static constexpr int dynamic = 4;  ///< rho nu.
 
   /// The cells along each axis and the one between them, inactive axes included.
   static constexpr double stencil_cells = 7;
 
+  Heating heating() const { return {context_, "viscosity_energy", "viscous_heat"}; }
+
+  HWY_INLINE Simd per_radius(Simd value, const Index3& at) const {
+    return plain ? value : Simd(value * over_radius_(at[0]));
+  }
+
+  /// The squared radius that turns a gradient of angular velocity into a torque. On radial faces
+  /// the correction makes an angular velocity of r^2 exact, right up to the axis.
+  double lever_squared(int axis, Index i) const {
+    const double radius = metric_.scale_factor(2, {i, 0, 0}, on_face(axis));
+    const double dr = axis == 0 && block_.grid.cylindrical() ? block_.grid.spacing(0) : 0;
+    return std::max(0.0, radius * radius - 0.5 * dr * dr);
+  }
+
+  /// The derivative of component c along an axis, at the centre of a cell beside the tile at `at`.
+  HWY_INLINE Simd slope(const TileStencil& v, int c, int axis, const Index3& at,
+                        const Index3& cell) const {
+    const Simd before = v(c, shifted(cell, axis, -1)), after = v(c, shifted(cell, axis, 1));
+    if (plain || axis != 0) return 0.5 * metric_.inverse_spacing(axis) * (after - before);
+    const TileWeights ring = tile_weights(metric_, 0, shifted(at, 0, cell[0]));
+    return 0.5 * (ring.upper * (after - v(c, cell)) + ring.lower * (v(c, cell) - before));
+  }
+
+  /// The strain that a cell gives to a face normal to `axis`, across which the derivative is given.
+  template <int axis>
+  HWY_INLINE Triple<Simd> strain(const TileStencil& v, const Index3& at, const Index3& cell,
+                                 Triple<Simd> across) const {
+    constexpr int a = (axis + 1) % 3, b = (axis + 2) % 3;
+    Simd spreading = slope(v, a, a, at, cell) + slope(v, b, b, at, cell);
+    if (!plain) spreading = spreading + curvature_(at[0] + cell[0]) * v(0, cell);
+    across[axis] = 4.0 / 3 * across[axis] - 2.0 / 3 * spreading;
+    across[a] = across[a] + slope(v, axis, a, at, cell);
+    across[b] = across[b] + slope(v, axis, b, at, cell);
+    return across;
+  }
+
+  /// What the stress of a velocity, or of its time integral, gives to a tile's cells: momentum, and
+  /// then the work that it does on the velocity of `gas_`.
+  HWY_INLINE std::array<Simd, 4> gains(const Array& velocity, const Index3& at) const {
+    const TileStencil v = around<plain>(velocity, at), gas = around<plain>(gas_, at);
+    std::array<Simd, 4> sum =
+        flux_divergence<4>(metric_, at, [&](auto axis, const Index3& upper) SOLENOID_INLINE {
+          const Index3 lower = shifted(upper, axis, -1);
+          const Triple<Simd> across =
+              rounded(metric_.inverse_spacing(axis) * (v.vector(0, upper) - v.vector(0, lower)));
+          Triple<Simd> stress =
+              rounded(rounded(0.5 * gas(dynamic, lower)) * strain<axis>(v, at, lower, across)) +
+              rounded(rounded(0.5 * gas(dynamic, upper)) * strain<axis>(v, at, upper, across));
+          if (!plain) stress[2] = stress[2] * levers_[axis == 0 ? 0 : 1](at[0] + upper[0]);
+          return std::array<Simd, 4>{
+              stress[0], stress[1], stress[2],
+              0.5 * dot(gas.vector(0, lower) + gas.vector(0, upper), stress)};
+        });
+    if (plain) return sum;
+    const Simd curvature = curvature_(at[0]);
+    const Simd hoop_strain =
+        4.0 / 3 * curvature * v(0) - 2.0 / 3 * (slope(v, 0, 0, at, {}) + slope(v, 1, 1, at, {}));
+    sum[0] = sum[0] - gas(dynamic) * hoop_strain * curvature;
+    sum[2] = per_radius(sum[2], at);
+    return sum;
+  }
+
+  HWY_INLINE Triple<Simd> velocity_gain(const Array& velocity, const Index3& at) const {
+    const auto [x, y, z, work] = gains(velocity, at);
+    return rounded(TileStencil(gas_, at)(specific_volume) * Triple<Simd>{x, y, per_radius(z, at)});
+  }
+
+  auto streams(const Array& velocity) const {
+    return std::tuple{Stream<5>{gas_, stencil_front}, Stream<3>{velocity, stencil_front}};
+  }
+
+  HWY_NOINLINE void make_stage(const NextStage& next) const {
+    for_each_tile(block_.interior(),
+                  std::tuple_cat(streams(next.previous), std::tuple(Stream<3>{next.older})),
+                  [&](const Index3& at, Mask)
+                      SOLENOID_INLINE { next.set(at, velocity_gain(next.previous, at)); });
+  }
+
+  HWY_NOINLINE void find_mean_velocity(const Array& integral) {
+    for_each_tile(block_.interior(), streams(integral),
+                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+                    const Tile gas(gas_, at);
+                    gas.set(0, gas.vector(0) + 0.5 * velocity_gain(integral, at), cells);
+                  });
+  }
+
+  HWY_NOINLINE void store_gains(const Array& integral) const {
+    Array& state = context_.state.cells;
+    Heating heat = heating();
+    for_each_tile(block_.interior(),
+                  std::tuple_cat(streams(integral), std::tuple(Stream<var::conserved>{state})),
+                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+                    const auto [x, y, z, work] = gains(integral, at);
+                    const ConservedOf<Simd> q = load_conserved(state.cell(at));
+                    const Triple<Simd> momentum = q.momentum + Triple<Simd>{x, y, z};
+                    Tile(state, at).set(var::momentum, momentum, cells);
+                    heat.deposit(
+                        at, cells, q,
+                        0.5 * dot(momentum - q.momentum, momentum + q.momentum) / q.density, work);
+                  });
+  }
+
   const SourceContext& context_;
-  const Mesh& mesh_;
-  Rkl2& integrator_;
-  double viscosity_;
-  std::array<Quantity, 3> components_;
-  PlainArray velocity_;         ///< At the start; in the end, half-way.
-  PlainArray specific_volume_;  ///< 1 / rho.
-  PlainArray dynamic_;          ///< rho nu.
-  PlainArray power_;            ///< The work done on each cell, per volume.
-  Index3 step_;
-  Index3 scalar_step_;
+  const Block& block_;
+  const Metric& metric_;
+  const double viscosity_;
+  std::array<Quantity, 4> quantities_;
+  Array gas_;
+  TimeIntegral integral_;
+  const RowTable over_radius_, curvature_;
+  const std::array<RowTable, 2> levers_;  ///< Squared, on radial faces and on the others.
 };
 
-}  // namespace
-
-std::unique_ptr<Process> make_viscosity(const SourceContext& context, const Mesh& mesh,
-                                        Rkl2& integrator, double viscosity) {
-  return std::make_unique<Viscosity>(context, mesh, integrator, viscosity);
+std::unique_ptr<diffusion::Process> new_viscosity(const SourceContext& context, double viscosity) {
+  return make_process<Viscosity>(context, viscosity);
 }
 
-}  // namespace solenoid::diffusion
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace solenoid {
+
+HWY_EXPORT(new_viscosity);
+
+std::unique_ptr<diffusion::Process> diffusion::make_viscosity(const SourceContext& context,
+                                                              double viscosity) {
+  return HWY_DYNAMIC_DISPATCH(new_viscosity)(context, viscosity);
+}
+
+}  // namespace solenoid
+#endif

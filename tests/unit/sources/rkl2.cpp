@@ -4,20 +4,25 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <utility>
 
 namespace solenoid::diffusion {
 namespace {
 
 /// Solves dy/dt = forcing t - decay y from y = 1 up to t = 1.
 double integrate_decay(double decay, double forcing, double fastest_decay) {
-  const State cell({}, {}, 0);
-  Rkl2 integrator(Mesh(cell), 1, DiffusionStepping::rkl2);
-  integrator.value().fill(1);
-  const auto derivative = [&](PlainArray& y, double time, PlainArray& rate) {
-    rate(0, {}) = forcing * time - decay * y(0, {});
+  const auto rate = [&](double change, double time) {
+    return forcing * time - decay * (1 + change);
   };
-  integrator.advance(derivative, fastest_decay, 1);
-  return integrator.value()(0, {});
+  double change = 0, older = 0, time = 0;
+  for (const Rkl2Stage& stage :
+       rkl2_stages(plan_steps(fastest_decay, DiffusionStepping::rkl2).stages, 1)) {
+    older =
+        std::exchange(change, stage.previous * change + stage.older * older +
+                                  stage.rate * rate(change, time) + stage.first_rate * rate(0, 0));
+    time = stage.time;
+  }
+  return 1 + change;
 }
 
 TEST(Rkl2, IsSecondOrderAndDampsEveryModeWithAnyNumberOfStages) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "scheme/instruction_set.hpp"
 #include "sources/diffusion/diffusion.hpp"
 
 namespace solenoid::diffusion {
@@ -36,7 +37,7 @@ struct Vessel {
   Vessel(const Grid& grid, const BoundarySettings& boundaries, const DiffusionSettings& settings,
          const Gas& gas = {})
       : topology(Communicator::self(), {1, 1, 1}, boundaries.periodic()),
-        state(block_at(grid, {1, 1, 1}, {0, 0, 0}, 4), gas, 0),
+        state(block_at(grid, {1, 1, 1}, {0, 0, 0}, simd_lanes()), gas, 0),
         ghosts(topology, boundaries, state),
         source(
             diffusion_source(settings)({state, ghosts, topology.communicator(), ledger, scheme})) {}

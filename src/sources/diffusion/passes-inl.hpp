@@ -1,0 +1,91 @@
+// What the passes of all processes over a block are made of.
+#if defined(SOLENOID_PASSES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SOLENOID_PASSES_INL
+#undef SOLENOID_PASSES_INL
+#else
+#define SOLENOID_PASSES_INL
+#endif
+
+#include "grid/calculus-inl.hpp"
+#include "grid/tiles-inl.hpp"
+#include "sources/diffusion/process.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+/// Each process is compiled twice. The `plain` one, for speed, takes the first axis to be active
+/// and flat.
+template <template <bool plain> class Kind>
+std::unique_ptr<diffusion::Process> make_process(const SourceContext& context,
+                                                 const auto& settings) {
+  const Grid& grid = context.state.block.grid;
+  if (grid.active(0) && !grid.cylindrical()) return std::make_unique<Kind<true>>(context, settings);
+  return std::make_unique<Kind<false>>(context, settings);
+}
+
+template <bool plain>
+HWY_INLINE TileStencil around(const Array& array, const Index3& at) {
+  return {array, at, plain || array.has_rows()};
+}
+
+/// A value for each index along the first axis, from the tile of ghosts before the block on.
+class RowTable {
+ public:
+  RowTable(const Block& block, const auto& value) {
+    for (Index i = -lanes; i < block.cells[0] + 2 * lanes; ++i)
+      values_.push_back(value(std::clamp<Index>(i, -1, block.cells[0] + 1)));
+  }
+
+  HWY_INLINE Simd operator()(Index i) const { return load_unaligned(&values_[i + lanes]); }
+
+ private:
+  std::vector<double> values_;
+};
+
+/// The divergence in a tile's cells of the N values that `flux(axis, cell)` gives on the lower face
+/// of a cell. That is named by its distance, and the axis by its type.
+///
+/// Each face is thus worked out twice, with the same bits. That takes less time than to store it.
+template <std::size_t N>
+HWY_INLINE std::array<Simd, N> flux_divergence(const Metric& metric, const Index3& at,
+                                               const auto& flux) {
+  std::array<Simd, N> sum{};
+  const auto add = [&](auto axis) SOLENOID_INLINE {
+    if (metric.inverse_spacing(axis) == 0) return;
+    const std::array<Simd, N> lower = flux(axis, Index3{}), upper = flux(axis, unit(axis));
+    const TileWeights weights = tile_weights(metric, axis, at);
+#pragma GCC unroll 4
+    for (std::size_t n = 0; n < N; ++n) sum[n] = sum[n] + net(weights, lower[n], upper[n]);
+  };
+  add(std::integral_constant<int, 0>{});
+  add(std::integral_constant<int, 1>{});
+  add(std::integral_constant<int, 2>{});
+  return sum;
+}
+
+/// Sets the first variables of an array to `read(at)`, which gives those of a tile from the state's
+/// cells. Fills one layer of ghosts too. Collective.
+HWY_INLINE void load_cells(const diffusion::Sides& sides, const SourceContext& context,
+                           Array& array, std::span<const Quantity> quantities, const auto& streams,
+                           const auto& read) {
+  for_each_tile(context.state.block.interior(), streams,
+                [&](const Index3& at, Mask) SOLENOID_INLINE {
+                  const auto values = read(at);
+                  double* tile = array.cell(at);
+#pragma GCC unroll 8
+                  for (std::size_t n = 0; n < values.size(); ++n) {
+                    if (n < quantities.size()) store(tile, n, values[n]);
+                  }
+                });
+  context.ghosts.fill(array, quantities, 1);
+  for (const Index3& at : sides.inflow_cells()) {
+    const auto values = read(Index3{at[0] & -lanes, at[1], at[2]});
+    for (const Quantity& quantity : quantities)
+      array(quantity.variable, at) = unpack(values[quantity.variable])[at[0] & (lanes - 1)];
+  }
+}
+
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
