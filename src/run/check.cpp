@@ -22,15 +22,24 @@ Block largest_block(const Grid& grid, const Ranks& cut) {
   return block_at(grid, cut, {}, simd_lanes());
 }
 
+Grid coarsened(Grid grid, Index factor) {
+  for (Index& cells : grid.cells) cells = std::max(cells / factor, std::min(cells, ghost_layers));
+  return grid;
+}
+
 /// The whole factor by which the grid must be coarsened for a trial on the ranks at hand.
 Index trial_coarsening(const Communicator& communicator, const Config& config) {
   const MemoryLimits limits = memory_limits();
   const double memory = std::min(limits.process, limits.node / communicator.sum_on_node(1));
   const double allowed = communicator.min(std::min(most_trial_bytes_per_rank, memory / 2));
   const Grid& grid = config.problem.grid;
-  const double needed = block_bytes(config, largest_block(grid, {1, 1, 1})) / communicator.size();
-  const int axes = std::max(1, grid.active(0) + grid.active(1) + grid.active(2));
-  return static_cast<Index>(std::ceil(std::pow(needed / allowed, 1.0 / axes)));
+  const auto fits = [&](Index factor) {
+    const Block whole = largest_block(coarsened(grid, factor), {1, 1, 1});
+    return block_bytes(config, whole) / communicator.size() <= allowed;
+  };
+  Index factor = 1;
+  while (!fits(factor) && factor < std::ranges::max(grid.cells)) factor += 1 + factor / 16;
+  return factor;
 }
 
 struct FirstStep {
@@ -50,9 +59,7 @@ std::optional<FirstStep> find_first_step(const Communicator& communicator, Confi
   if (ranks != communicator.size()) config.problem.ranks = {};
   const Index factor = trial_coarsening(communicator, config);
   if (factor <= 1) return try_initial_state(communicator, config);
-  for (Index& cells : config.problem.grid.cells) {
-    cells = std::max(cells / factor, std::min(cells, ghost_layers));
-  }
+  config.problem.grid = coarsened(config.problem.grid, factor);
   warn(communicator, fmt::format("the grid is too large to set up here: the initial state is tried "
                                  "on one {} times coarser, and the time step is an estimate",
                                  factor));

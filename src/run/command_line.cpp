@@ -19,7 +19,7 @@ constexpr double failure_patience_seconds = 5;
 Config load_amended_config(const Communicator& world, const Arguments& arguments,
                            const Customisation& customisation, int ranks) {
   Config config = load_config(world, arguments.config, arguments.overrides, ranks,
-                              customisation.supplies_initial);
+                              customisation.supplies_initial, arguments.ranks > 0);
   if (customisation.amend) world.agree([&] { customisation.amend(config); });
   for (const std::string& warning : config.warnings) warn(world, warning);
   return config;

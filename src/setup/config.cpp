@@ -154,7 +154,8 @@ bool can_try_initial_state(const Node& root) {
 }  // namespace
 
 Config load_config(const Communicator& communicator, const std::filesystem::path& file,
-                   const std::vector<std::string>& overrides, int ranks, bool initial_optional) {
+                   const std::vector<std::string>& overrides, int ranks, bool initial_optional,
+                   bool planned) {
   Mistakes mistakes;
   Node root = read_config_tree(communicator, file);
   for (const std::string& assignment : overrides) apply_override(root, assignment, mistakes);
@@ -180,7 +181,7 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   read_initial(root, initial_as_written, reading, initial_optional, config);
   read_time_and_units(root, reading, config);
   read_output(root, reading, has_grid, config);
-  if (has_grid) read_parallel(communicator, ranks, root, reading, config);
+  if (has_grid) read_parallel(communicator, ranks, planned, root, reading, config);
   for (const Node& constant : root["constants"].children)
     config.constants[constant.name] = constant.number;
   if (!initial_optional) warn_of_idle_overrides(root, scope, config);

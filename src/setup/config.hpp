@@ -122,9 +122,10 @@ struct Config {
 /// Reads a config with overrides such as "grid.cells=[64,64]", for a run on `ranks` ranks. Throws
 /// one InputError that lists every mistake. Collective: only the root reads files.
 /// With `initial_optional`, keys of `initial` may be missing: the caller sets those functions.
+/// A run that is only `planned` is for other nodes, and need not fit into this one's memory.
 Config load_config(const Communicator& communicator, const std::filesystem::path& file,
                    const std::vector<std::string>& overrides, int ranks,
-                   bool initial_optional = false);
+                   bool initial_optional = false, bool planned = false);
 
 /// The memory that a block takes, with its sources.
 double block_bytes(const Config& config, const Block& block);

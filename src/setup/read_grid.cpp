@@ -67,12 +67,10 @@ constexpr double most_cells = 0x1p48;
 
 double gibibytes(double bytes) { return bytes / 0x1p30; }
 
-void check_memory(const Communicator& communicator, int ranks, const Ranks& cut,
-                  const Config& config) {
+void check_memory(const Communicator& communicator, const Ranks& cut, const Config& config) {
   const Block block = block_at(config.problem.grid, cut, {}, simd_lanes());
   const double own = block_bytes(config, block);
-  // The nodes of a run that is only being planned are unknown.
-  const Index sharing = ranks == communicator.size() ? communicator.sum_on_node(1) : 1;
+  const Index sharing = communicator.sum_on_node(1);
   communicator.agree([&] {
     const MemoryLimits limits = memory_limits();
     const bool over_node = own * sharing > limits.node;
@@ -120,7 +118,7 @@ bool read_grid(Node& root, const Reading& reading, Grid& grid) {
   return sound;
 }
 
-void read_parallel(const Communicator& communicator, int ranks, const Node& root,
+void read_parallel(const Communicator& communicator, int ranks, bool planned, const Node& root,
                    const Reading& reading, Config& config) {
   const Node& wanted = root["parallel"]["ranks"];
   const Node& cells = root["grid"]["cells"];
@@ -138,7 +136,7 @@ void read_parallel(const Communicator& communicator, int ranks, const Node& root
     return reading.refuse(wanted ? wanted : cells, error.what());
   }
   try {
-    check_memory(communicator, ranks, cut, config);
+    if (!planned) check_memory(communicator, cut, config);
   } catch (const InputError& error) {
     reading.refuse(cells, error.what());
   }

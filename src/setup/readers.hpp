@@ -27,8 +27,9 @@ void refuse_if_isothermal(const Node& node, const Reading& reading, const Config
 
 void read_output(Node& root, const Reading& reading, bool has_grid, Config& config);
 
-/// Checks that the grid can be cut for that many ranks and fits into memory. Collective.
-void read_parallel(const Communicator& communicator, int ranks, const Node& root,
+/// Checks that the grid can be cut for that many ranks and, unless the run is only `planned`, that
+/// it fits into memory. Collective.
+void read_parallel(const Communicator& communicator, int ranks, bool planned, const Node& root,
                    const Reading& reading, Config& config);
 
 /// Empty if the node is absent or bad.

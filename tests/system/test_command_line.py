@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import re
+import resource
 import subprocess
 
 import h5py
@@ -57,6 +58,20 @@ def test_init_lists_and_copies_but_never_replaces(tmp_path):
     copy.write_text("my edits")
     assert "exists" in solenoid("init", "orszag_tang", cwd=tmp_path, status=2).stderr
     assert copy.read_text() == "my edits"
+
+
+@pytest.mark.parametrize("cells, ranks", [("[8000,8000]", 1), ("[8000,8000]", 4),
+                                          ("[1e5,1e5,3]", 64)])
+def test_check_coarsens_a_grid_that_is_planned_for_larger_nodes(cells, ranks):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_DATA, (2**27, 2**27))
+
+    axes = cells.count(",") + 1
+    grid = f"grid={{cells: {cells}, lower: {[0] * axes}, upper: {[1] * axes}}}"
+    done = solenoid("check", VORTEX, grid, "--ranks", ranks, preexec_fn=limit)
+    assert "times coarser" in done.stderr
+    assert re.search(r"Memory: \S+ GB per rank", done.stdout)
+    assert float(re.search(r"First time step: (\S+)", done.stdout).group(1)) < 1e-4
 
 
 def test_check_foretells_the_run(run, tmp_path):
