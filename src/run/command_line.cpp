@@ -7,6 +7,7 @@
 #include "parallel/rendezvous.hpp"
 #include "run/arguments.hpp"
 #include "run/console.hpp"
+#include "run/launcher.hpp"
 #include "run/simulation.hpp"
 #include "scheme/instruction_set.hpp"
 
@@ -47,6 +48,7 @@ int carry_out(const Communicator& world, const Arguments& arguments,
   agree_on_instruction_set(world);
   switch (arguments.command) {
     case Command::run: {
+      refuse_unjoined_tasks(world);
       const WallLimit limit{elapsed, wall_time_limit(arguments.wall_time)};
       const StartOptions options{arguments.config, arguments.resume, arguments.restart,
                                  arguments.overwrite};
@@ -66,6 +68,7 @@ int carry_out(const Communicator& world, const Arguments& arguments,
     case Command::riemann:
       return riemann(world, load(world.size()), arguments.riemann);
     case Command::bench:
+      refuse_unjoined_tasks(world);
       return bench(world, arguments.bench);
     case Command::init:
       return init(world, arguments.shipped_config);

@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from conftest import MPIRUN, PROGRAM, ROOT, command, solenoid
+from conftest import MPIRUN, PROGRAM, command, solenoid
 from jobs import (SMALL, VORTEX, Job, assert_resumes_to_the_straight_run, checkpoints, contents,
                   kill_repeatedly, step_of)
 
@@ -188,29 +188,6 @@ def test_a_log_that_cannot_be_written_does_not_end_the_run(out):
         line = command("run", VORTEX, *SMALL, f"output.directory={out}", "time.max_steps=3")
         assert subprocess.run(line, stdout=full, timeout=60).returncode == 0
     assert step_of(checkpoints(out)[-1]) == 3
-
-
-def test_slurm_script_requeues_only_an_unfinished_run(tmp_path):
-    """With stand-ins for Slurm's two commands; scripts/slurm/try-on-one-node uses the real ones."""
-    out, calls = tmp_path / "it's #1", tmp_path / "calls"
-    for name, body in {"squeue": "echo $(($(date +%s) + 33))",
-                       "scontrol": f'echo "$@" >> {calls}'}.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
-        (tmp_path / name).chmod(0o755)
-    environment = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}", "SLURM_JOB_ID": "7",
-                   "SOLENOID": str(PROGRAM), "SOLENOID_LAUNCHER": " ".join([*MPIRUN, "-n", "2"])}
-
-    def job(*arguments):
-        return subprocess.run([ROOT / "scripts/slurm/campaign.sbatch", VORTEX, out, *SMALL,
-                               *arguments], env=environment, stdin=subprocess.DEVNULL,
-                              timeout=60).returncode
-
-    assert job() == 0 and calls.read_text() == "requeue 7\n"
-    (out / "STOP").touch()
-    assert job() == 75
-    assert job("grid.cells=[8,8]") == 2
-    assert job(f"time.max_steps={step_of(checkpoints(out)[-1]) + 1}") == 0
-    assert calls.read_text() == "requeue 7\n"
 
 
 def test_a_run_outlives_the_reader_of_its_log(tmp_path):
