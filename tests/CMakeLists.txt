@@ -14,3 +14,9 @@ foreach(layer physics grid method parallel boundary scheme sources setup io run)
     add_test(NAME ${layer} COMMAND test_${layer})
   endif()
 endforeach()
+
+# The file system that the system tests preload. It takes only MPI's header: launchers load it too.
+add_library(faulty_file_system MODULE faults/file_system.cpp)
+target_link_libraries(faulty_file_system PRIVATE ${CMAKE_DL_LIBS})
+target_include_directories(faulty_file_system SYSTEM PRIVATE ${MPI_CXX_INCLUDE_DIRS})
+target_compile_definitions(faulty_file_system PRIVATE ${MPI_CXX_COMPILE_DEFINITIONS})

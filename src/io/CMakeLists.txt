@@ -1,4 +1,5 @@
-solenoid_layer(io solenoid_setup HDF5::HDF5)
+find_package(Threads REQUIRED)
+solenoid_layer(io solenoid_setup HDF5::HDF5 Threads::Threads)
 
 # Runs at every build, but touches its source only if the commit has changed.
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)

@@ -47,7 +47,7 @@ struct WrongChecksum : RunError {
   using RunError::RunError;
 };
 
-/// Collective; throws WrongChecksum, or RunError if reading fails. Neither names the file.
+/// Collective; throws WrongChecksum, or RunError if reading keeps failing. Neither names the file.
 void read_array_file(const Communicator& communicator, const std::filesystem::path& file,
                      const std::vector<ArraySink>& arrays);
 

@@ -1,6 +1,5 @@
 #include "io/checkpoint.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <set>
@@ -62,15 +61,6 @@ CheckpointHeader header_of(const CheckpointRecord& record) {
   return header;
 }
 
-/// A file that may not be opened need not be damaged, and must not be passed over as if it were.
-void require_readable(const Communicator& communicator, const std::filesystem::path& file) {
-  try {
-    on_root(communicator, [&] { const DiskFile readable(file, O_RDONLY); });
-  } catch (const RunError& error) {
-    throw RunError(cannot_restart(file, error));
-  }
-}
-
 /// Loads the metadata of every array, so that any damage to it is met by one rank alone.
 void examine_arrays(hid_t file) {
   for (const std::string group : {"conserved", "faces", "tracers"}) {
@@ -100,20 +90,26 @@ void check_fit(hid_t file, const FileSummary& stored, const Config& config) {
 /// The root reads the record and, if there is a config, checks that it fits.
 CheckpointRecord load_record(const Communicator& communicator, const std::filesystem::path& file,
                              const Config* config) {
-  require_readable(communicator, file);
   CheckpointRecord record;
-  try {
-    on_root(communicator, [&] {
-      const h5::Handle handle = h5::open_file(file);
-      record = read_record(handle);
-      examine_arrays(handle);
-      if (config != nullptr) check_fit(handle, record.summary, *config);
-    });
-  } catch (const InputError& error) {
-    throw InputError(cannot_restart(file, error));
-  } catch (const RunError& error) {
-    throw damaged_file(file.string(), error);
-  }
+  std::string damage;
+  on_root(communicator, [&] {
+    try {
+      read_patiently([&] {
+        const h5::Handle handle = h5::open_file(file);
+        record = read_record(handle);
+        examine_arrays(handle);
+        if (config != nullptr) check_fit(handle, record.summary, *config);
+      });
+    } catch (const InputError& error) {
+      throw InputError(cannot_restart(file, error));
+    } catch (const DiskError& error) {  // The file may be sound, and must not be passed over.
+      throw RunError(cannot_restart(file, error));
+    } catch (const RunError& error) {
+      damage = damaged_file(file.string(), error).what();
+    }
+  });
+  communicator.broadcast(damage);
+  if (!damage.empty()) throw DamagedFile(damage);
   broadcast(communicator, record);
   return record;
 }

@@ -35,7 +35,7 @@ void write_checkpoint(const std::filesystem::path& file, const Config& config, c
                       const Bookmarks& bookmarks);
 
 /// Throws DamagedFile; InputError if the format is newer than this build; or a plain RunError if
-/// the file may be sound but cannot be opened.
+/// the file may be sound but cannot be read.
 CheckpointHeader read_checkpoint_header(const Communicator& communicator,
                                         const std::filesystem::path& file);
 

@@ -7,12 +7,12 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdio>
-#include <fstream>
 #include <system_error>
-
-#include "physics/errors.hpp"
+#include <thread>
 
 namespace solenoid {
 namespace {
@@ -30,11 +30,52 @@ auto uninterrupted(const Call& call) {
 template <class Call>
 auto system_call(const Call& call) {
   const auto result = uninterrupted(call);
-  if (result < 0) throw RunError(system_words(errno));
+  if (result < 0) throw DiskError(errno);
   return result;
 }
 
+bool may_pass(int error) {
+  constexpr std::array lasting{ENOENT, EACCES, EPERM, EISDIR, ENOTDIR, ELOOP, ENAMETOOLONG};
+  return std::ranges::count(lasting, error) == 0;
+}
+
 }  // namespace
+
+DiskError::DiskError(int error, const std::string& context)
+    : RunError(context + system_words(error)), code(error) {}
+
+bool is_disk_fault(int error) {
+  constexpr std::array faults{EIO, ENOSPC, EDQUOT, EFBIG, ESTALE, ESHUTDOWN, EMFILE, ENFILE};
+  return std::ranges::count(faults, error) > 0;
+}
+
+void blaming_the_disk(const std::function<void()>& work) {
+  errno = 0;
+  try {
+    work();
+  } catch (const DiskError&) {
+    throw;
+  } catch (const std::runtime_error&) {
+    if (is_disk_fault(errno)) throw DiskError(errno);
+    throw;
+  }
+}
+
+void read_patiently(const std::function<void()>& read) {
+  constexpr std::array pauses_in_seconds{0.02, 0.5, 2.5};
+  std::size_t pauses = 0;
+  for (bool doubted = false;;) {
+    try {
+      return blaming_the_disk(read);
+    } catch (const DiskError& error) {
+      if (pauses == pauses_in_seconds.size() || !may_pass(error.code)) throw;
+      std::this_thread::sleep_for(std::chrono::duration<double>(pauses_in_seconds[pauses++]));
+    } catch (const RunError&) {
+      if (doubted) throw;
+      doubted = true;
+    }
+  }
+}
 
 DiskFile::DiskFile(const std::filesystem::path& file, int flags)
     : descriptor_(system_call([&] { return open(file.c_str(), flags | O_CLOEXEC, 0666); })) {}
@@ -51,18 +92,34 @@ void DiskFile::truncate(std::uint64_t bytes) const {
   system_call([&] { return ftruncate(descriptor_, static_cast<off_t>(bytes)); });
 }
 
-void DiskFile::append(std::string_view text) const {
-  const std::uint64_t start = size();
+std::string DiskFile::read(std::uint64_t start, std::size_t bytes) const {
+  std::string text(bytes, '\0');
+  for (std::size_t done = 0; done < text.size();) {
+    const auto count = system_call([&] {
+      return pread(descriptor_, &text[done], text.size() - done, static_cast<off_t>(start + done));
+    });
+    if (count == 0) text.resize(done);
+    done += count;
+  }
+  return text;
+}
+
+void DiskFile::write(std::uint64_t start, std::string_view text) const {
+  for (std::size_t done = 0; done < text.size();) {
+    done += system_call([&] {
+      return pwrite(descriptor_, &text[done], text.size() - done, static_cast<off_t>(start + done));
+    });
+  }
+}
+
+void DiskFile::append(std::string_view text, std::string_view ending) const {
+  const std::uint64_t start = size() - ending.size();
   check_size_limit(start + text.size());
   try {
-    for (std::size_t done = 0; done < text.size();) {
-      done += system_call([&] {
-        return pwrite(descriptor_, &text[done], text.size() - done,
-                      static_cast<off_t>(start + done));
-      });
-    }
+    write(start, text);
   } catch (const RunError&) {
-    truncate(start);
+    truncate(start + ending.size());
+    write(start, ending);
     throw;
   }
 }
@@ -92,7 +149,7 @@ void DiskFile::start_sync() const {
 void DiskFile::sync() const {
   // Some file systems cannot sync a directory, and say so with EINVAL.
   if (uninterrupted([&] { return fsync(descriptor_); }) < 0 && errno != EINVAL) {
-    throw RunError(system_words(errno));
+    throw DiskError(errno);
   }
 }
 
@@ -132,11 +189,17 @@ void replace_file(const std::filesystem::path& file, std::string_view text) {
 }
 
 std::string read_whole_file(const std::filesystem::path& file) {
-  if (!std::filesystem::exists(file)) return {};
-  std::string text(std::filesystem::file_size(file), '\0');
-  std::ifstream stream(file, std::ios::binary);
-  if (!stream.read(text.data(), static_cast<std::streamsize>(text.size()))) {
-    throw RunError(fmt::format("cannot read {}: {}", file.string(), system_words(errno)));
+  std::string text;
+  try {
+    read_patiently([&] {
+      const DiskFile disk(file, O_RDONLY);
+      const std::uint64_t bytes = disk.size();
+      text = disk.read(0, bytes);
+      if (text.size() < bytes) throw DiskError(EIO);
+    });
+  } catch (const DiskError& error) {
+    if (error.code == ENOENT) return {};
+    throw DiskError(error.code, fmt::format("cannot read {}: ", file.string()));
   }
   return text;
 }

@@ -3,10 +3,32 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
+#include "physics/errors.hpp"
+
 namespace solenoid {
+
+/// A call to the file system has failed, which says nothing of what the file holds.
+struct DiskError : RunError {
+  /// From a value of errno. The message is the system's words, after `context`.
+  explicit DiskError(int error, const std::string& context = "");
+  int code;
+};
+
+/// Whether a value of errno means that a file has failed to open, or to be read or written. Others
+/// are also left behind by libraries whose work has gone well.
+bool is_disk_fault(int error);
+
+/// Runs work that calls a library, which may hide why it failed. If the work throws and errno
+/// shows a fault of the disk, that is thrown instead.
+void blaming_the_disk(const std::function<void()>& work);
+
+/// Runs work that opens a file and reads it. After a DiskError that may pass it pauses and starts
+/// anew, for a few seconds. Any other RunError it believes the second time.
+void read_patiently(const std::function<void()>& read);
 
 /// An open file or directory. Errors give the cause alone: the caller names the file.
 class DiskFile {
@@ -20,8 +42,12 @@ class DiskFile {
   std::uint64_t size() const;
   void truncate(std::uint64_t bytes) const;
 
-  /// Adds all of the text to the end, or none of it.
-  void append(std::string_view text) const;
+  /// Shorter if the file ends sooner.
+  std::string read(std::uint64_t start, std::size_t bytes) const;
+
+  /// Adds all of the text to the end, or none of it. The text replaces `ending`, with which the
+  /// file must end and which must not be longer.
+  void append(std::string_view text, std::string_view ending = {}) const;
 
   /// Sets space aside for the file to grow to this size, or throws. Some file systems can only
   /// tell that the space is free.
@@ -32,6 +58,8 @@ class DiskFile {
   void sync() const;
 
  private:
+  void write(std::uint64_t start, std::string_view text) const;
+
   int descriptor_;
 };
 

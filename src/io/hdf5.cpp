@@ -5,16 +5,20 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "physics/errors.hpp"
+#include "io/disk.hpp"
 
 namespace solenoid::h5 {
 namespace {
 
-/// HDF5 may crash when it shuts down after a failed close or a damaged file. Started before MPI,
-/// and told not to, it never does shut down. Solenoid closes its own files.
-[[maybe_unused]] const bool started_early = H5dont_atexit() >= 0 && H5open() >= 0;
+[[maybe_unused]] const bool started_early = [] {
+  // Many cluster file systems have no locks, and nobody reads a file before it is whole. HDF5
+  // before 1.10.7 can be told so in no other way, and later ones look only when they start.
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+  // HDF5 may crash when it shuts down after a failed close or a damaged file. Started before MPI,
+  // and told not to, it never does shut down. Solenoid closes its own files.
+  return H5dont_atexit() >= 0 && H5open() >= 0;
+}();
 
-/// HDF5's innermost complaint; for a failed system call, just the system's words.
 std::string innermost_error() {
   std::string text;
   const auto keep_first = [](unsigned depth, const H5E_error2_t* error, void* kept) -> herr_t {
@@ -22,11 +26,14 @@ std::string innermost_error() {
     return 0;
   };
   if (H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &text) < 0) return "unknown error";
-  const std::string marker = "error message = '";
-  const std::size_t found = text.find(marker);
-  if (found == std::string::npos) return text;
-  const std::size_t begin = found + marker.size();
-  return text.substr(begin, text.find('\'', begin) - begin);
+  return text;
+}
+
+/// The errno that a complaint of HDF5's quotes, or 0.
+int quoted_errno(const std::string& complaint) {
+  constexpr std::string_view marker = "errno = ";
+  const std::size_t found = complaint.rfind(marker);
+  return found == std::string::npos ? 0 : std::atoi(&complaint[found + marker.size()]);
 }
 
 /// Whether the last call failed for want of HDF5's signature, and not for want of a file to read.
@@ -52,22 +59,6 @@ Handle object_properties(hid_t kind) {
   return list;
 }
 
-Handle access_properties() {
-  check(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr), "silencing HDF5");
-  Handle list = properties(H5P_FILE_ACCESS);
-  check(H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_LATEST), "choosing the format");
-  // Space that is handed out in blocks leaves gaps, which no checksum would cover.
-  check(H5Pset_meta_block_size(list, 0), "setting the metadata block size");
-  check(H5Pset_small_data_block_size(list, 0), "setting the data block size");
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
-  // Many cluster file systems have no locks, and nobody reads a file before it is whole.
-  check(H5Pset_file_locking(list, false, true), "turning file locks off");
-#endif
-  return list;
-}
-
-unsigned flags_for(Access access) { return access == Access::read ? H5F_ACC_RDONLY : H5F_ACC_RDWR; }
-
 std::size_t size_of_type(hid_t type) {
   const std::size_t size = H5Tget_size(type);
   check(size == 0 ? -1 : 0, "asking for the size of a type");
@@ -90,8 +81,10 @@ Handle open_attribute(hid_t object, const std::string& name, std::size_t count) 
 }  // namespace
 
 std::int64_t check(std::int64_t code, const std::string& action) {
-  if (code < 0) throw RunError(fmt::format("{} failed: {}", action, innermost_error()));
-  return code;
+  if (code >= 0) return code;
+  const std::string complaint = innermost_error();
+  if (const int error = quoted_errno(complaint)) throw DiskError(error, action + " failed: ");
+  throw RunError(fmt::format("{} failed: {}", action, complaint));
 }
 
 Handle::~Handle() {
@@ -99,6 +92,16 @@ Handle::~Handle() {
 }
 
 void Handle::close() { check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID)), "closing"); }
+
+Handle access_properties() {
+  check(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr), "silencing HDF5");
+  Handle list = properties(H5P_FILE_ACCESS);
+  check(H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_LATEST), "choosing the format");
+  // Space that is handed out in blocks leaves gaps, which no checksum would cover.
+  check(H5Pset_meta_block_size(list, 0), "setting the metadata block size");
+  check(H5Pset_small_data_block_size(list, 0), "setting the data block size");
+  return list;
+}
 
 Handle create_file(const std::filesystem::path& file) {
   const Handle access = access_properties();
@@ -108,29 +111,10 @@ Handle create_file(const std::filesystem::path& file) {
 
 Handle open_file(const std::filesystem::path& file, Access access) {
   const Handle list = access_properties();
-  const hid_t id = H5Fopen(file.c_str(), flags_for(access), list);
+  const hid_t id =
+      H5Fopen(file.c_str(), access == Access::read ? H5F_ACC_RDONLY : H5F_ACC_RDWR, list);
   if (id < 0 && found_no_signature()) throw RunError(std::string(not_hdf5));
   return {id, "opening the file"};
-}
-
-Handle open_file(const Communicator& communicator, const std::filesystem::path& file,
-                 Access access) {
-  if (communicator.size() == 1) return open_file(file, access);
-  // HDF5 needs no shared file pointer, but Open MPI insists on a way to keep one. The other ways
-  // make files for every rank beside ours; this one steps aside when there are several nodes.
-  setenv("OMPI_MCA_sharedfp", "sm", 0);
-  // Before Open MPI 5.0.6, ranks that fill the gaps of their writes race, and lose others' data.
-  setenv("OMPI_MCA_fbtl_posix_write_datasieving", "0", 0);
-  const Handle list = access_properties();
-  check(H5Pset_fapl_mpio(list, MPI_Comm_f2c(communicator.handle()), MPI_INFO_NULL),
-        "choosing MPI-IO");
-  check(H5Pset_all_coll_metadata_ops(list, true), "choosing collective metadata reads");
-  hid_t id = H5Fopen(file.c_str(), flags_for(access), list);
-  if (id < 0 && file.string().find(':') != std::string::npos) {
-    // ROMIO takes all before the first colon for the kind of file system.
-    id = H5Fopen(("ufs:" + file.string()).c_str(), flags_for(access), list);
-  }
-  return {id, "opening the file on all ranks"};
 }
 
 Handle create_group(hid_t parent, const std::string& name) {

@@ -15,7 +15,8 @@
 
 namespace solenoid::h5 {
 
-/// Throws RunError, with HDF5's own words, if `code` is negative.
+/// If `code` is negative, throws DiskError if a system call has failed, or else RunError with
+/// HDF5's own words.
 std::int64_t check(std::int64_t code, const std::string& action);
 
 /// Owns any HDF5 identifier.
@@ -43,9 +44,8 @@ enum class Access { read, write };
 /// The format is that of HDF5 1.8, whose metadata carry checksums. No object records a time.
 Handle create_file(const std::filesystem::path& file);
 Handle open_file(const std::filesystem::path& file, Access access = Access::read);
-/// Opens on all ranks together, through MPI-IO if there are several.
-Handle open_file(const Communicator& communicator, const std::filesystem::path& file,
-                 Access access);
+/// Those with which both open a file.
+Handle access_properties();
 
 Handle create_group(hid_t parent, const std::string& name);
 Handle open_object(hid_t parent, const std::string& path);

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "io/array_file.hpp"
+#include "io/disk.hpp"
 #include "io/inspect.hpp"
 #include "io/refine.hpp"
 #include "io/snapshot.hpp"
@@ -163,6 +164,8 @@ class InitialFile {
         mistakes.push_back(fmt::format("{} has shape {} instead of {}", path, shape_text(shape),
                                        shape_text(wanted)));
       }
+    } catch (const DiskError&) {
+      throw;
     } catch (const RunError& error) {
       mistakes.push_back(fmt::format("{}: {}", path, error.what()));
     }
@@ -293,14 +296,16 @@ void read_initial_state(const Config& config, Solver& solver) {
   try {
     on_root(communicator, [&] {
       if (!std::filesystem::is_regular_file(path)) throw InputError("no such file");
-      const InitialFile file(config);
-      file.check();
-      if (file.has_single_precision_faces()) {
+      read_patiently([&] {
+        const InitialFile file(config);
+        file.check();
+        if (!file.has_single_precision_faces()) return;
         hint = "\nThe file's faces have single precision; a field without divergence needs double.";
-      }
+      });
     });
     communicator.broadcast(hint);
-    communicator.agree([&] { set_block_from_file(config, solver.state()); });
+    communicator.agree(
+        [&] { read_patiently([&] { set_block_from_file(config, solver.state()); }); });
     check_initial_state(config, solver);
   } catch (const std::runtime_error& error) {
     const bool divergence = std::string(error.what()).find("divergence") != std::string::npos;

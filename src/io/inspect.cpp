@@ -8,6 +8,7 @@
 
 #include "io/checkpoint_record.hpp"
 #include "io/checksum.hpp"
+#include "io/disk.hpp"
 #include "io/pieces.hpp"
 
 namespace solenoid {
@@ -242,12 +243,13 @@ class Comparison {
 };
 
 /// Runs a read, and names the file in its errors.
-template <class Read>
-auto naming_file(const std::string& name, const Read& read) {
+void naming_file(const std::string& name, const std::function<void()>& read) {
   try {
-    return read();
+    read_patiently(read);
   } catch (const InputError& error) {
     throw InputError(fmt::format("cannot read {}: {}", name, error.what()));
+  } catch (const DiskError& error) {
+    throw RunError(fmt::format("cannot read {}: {}", name, error.what()));
   } catch (const RunError& error) {
     throw damaged_file(name, error);
   }
@@ -257,12 +259,13 @@ auto naming_file(const std::string& name, const Read& read) {
 
 Inspection describe_file(const std::filesystem::path& file) {
   require_file(file);
-  std::string report =
+  const std::string title =
       fmt::format("{}: {} bytes\n", file.string(), std::filesystem::file_size(file));
+  std::string report = title;
   try {
     naming_file(file.string(), [&] {
       const InspectedFile inspected(file);
-      report += describe_header(inspected);
+      report = title + describe_header(inspected);
       std::string failed;
       for (const std::string& path : inspected.arrays) {
         if (!describe_array(inspected.file, path, report)) failed += " " + path;
@@ -280,10 +283,13 @@ Inspection compare_files(const std::filesystem::path& a, const std::filesystem::
   require_file(a);
   require_file(b);
   try {
-    const InspectedFile first = naming_file(a.string(), [&] { return InspectedFile(a); });
-    const InspectedFile second = naming_file(b.string(), [&] { return InspectedFile(b); });
-    return naming_file(fmt::format("{} or {}", a.string(), b.string()),
-                       [&] { return Comparison(first, second, tolerance).run(); });
+    for (const std::filesystem::path& file : {a, b}) {
+      naming_file(file.string(), [&] { const InspectedFile sound(file); });
+    }
+    Inspection result;
+    naming_file(fmt::format("{} or {}", a.string(), b.string()),
+                [&] { result = Comparison(InspectedFile(a), InspectedFile(b), tolerance).run(); });
+    return result;
   } catch (const DamagedFile& error) {
     return {error.what(), false};
   }

@@ -11,7 +11,7 @@ struct Inspection {
   bool good = false;  ///< The file is sound, or the two are the same.
 };
 
-/// Throws InputError if there is no such file.
+/// Throws InputError if there is no such file, and RunError if reading it keeps failing.
 Inspection describe_file(const std::filesystem::path& file);
 
 /// Values count as the same if they differ by at most `tolerance` times the field's largest.

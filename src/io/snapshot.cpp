@@ -5,6 +5,7 @@
 #include "io/gdf.hpp"
 #include "io/state_arrays.hpp"
 #include "io/xdmf.hpp"
+#include "parallel/among.hpp"
 
 namespace solenoid {
 namespace {
@@ -104,7 +105,8 @@ void write_region(const std::filesystem::path& file, const Config& config, const
     summary.grid.upper[d] = node_coordinate(grid, d, region.end[d]);
     content.description_bytes += sizeof(double) * region.extent(d);
   }
-  content.arrays = snapshot_arrays(config, state, Window(state.block, region), format);
+  const Window window(state.block, region);
+  content.arrays = snapshot_arrays(config, state, window, format);
   content.single_precision = format.single_precision;
   content.compression = format.compression;
   content.describe = [&](hid_t handle) {
@@ -117,8 +119,10 @@ void write_region(const std::filesystem::path& file, const Config& config, const
     write_coordinates(handle, grid, region);
     write_gdf_groups(handle, summary, config);
   };
-  write_array_file(solver.communicator(), file, content);
-  add_to_xdmf(solver.communicator(), file);
+  among(solver.communicator(), window.has_own_cells(), [&](const Communicator& writers) {
+    write_array_file(writers, file, content);
+    add_to_xdmf(writers, file);
+  });
 }
 
 }  // namespace

@@ -14,6 +14,8 @@ class Window {
   explicit Window(const Block& block) : Window(block, {{}, block.grid.cells}) {}
   Window(const Block& block, const Box& region);
 
+  bool has_own_cells() const { return own_.count() > 0; }
+
   ArrayPart cell_part(const std::string& path) const;
 
   /// One longer along its axis. A face belongs to the cell above it, if the window has that cell.

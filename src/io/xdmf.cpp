@@ -1,8 +1,10 @@
 #include "io/xdmf.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <map>
+#include <set>
 #include <string>
 
 #include "io/array_file.hpp"
@@ -19,6 +21,7 @@ constexpr std::string_view xdmf_head =
     "<!-- Written by Solenoid. -->\n"
     "<Xdmf Version=\"2.0\">\n<Domain>\n"
     "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+constexpr std::string_view entry_closing = "\n </Grid>\n";
 constexpr std::string_view xdmf_tail = "</Grid>\n</Domain>\n</Xdmf>\n";
 
 std::string xml_text(const std::string& text) {
@@ -59,7 +62,6 @@ class XdmfEntry {
   explicit XdmfEntry(const std::filesystem::path& file)
       : path_(file), file_(h5::open_file(file)), summary_(read_summary(file_)) {}
 
-  Index step() const { return summary_.step; }
   bool is_checkpoint() const { return summary_.kind == "checkpoint"; }
 
   std::string text() const {
@@ -120,67 +122,112 @@ class XdmfEntry {
   FileSummary summary_;
 };
 
-bool is_our_xdmf(const std::string& text) {
-  return text.starts_with(xdmf_head) && text.ends_with(xdmf_tail);
+/// Empty for a checkpoint.
+std::string entry_text(const std::filesystem::path& file) {
+  std::string text;
+  read_patiently([&] {
+    const XdmfEntry entry(file);
+    if (!entry.is_checkpoint()) text = entry.text();
+  });
+  return text;
 }
 
-/// The text of every series in a directory, or of the one that is named.
-std::map<std::filesystem::path, std::string> scan_series(const std::filesystem::path& directory,
-                                                         const std::filesystem::path& only = {}) {
-  std::map<std::filesystem::path, std::map<std::pair<Index, std::string>, std::string>> entries;
+/// The whole entries of an index, by their first lines.
+std::map<std::string_view, std::string_view> listed_entries(std::string_view index) {
+  std::map<std::string_view, std::string_view> entries;
+  if (!index.starts_with(xdmf_head)) return entries;
+  index.remove_prefix(xdmf_head.size());
+  index = index.substr(0, index.find('\0'));  // As a node that crashes may leave.
+  for (std::size_t end = 0; (end = index.find(entry_closing)) != std::string_view::npos;) {
+    const std::string_view entry = index.substr(0, end + entry_closing.size());
+    entries[entry.substr(0, entry.find('\n') + 1)] = entry;
+    index.remove_prefix(entry.size());
+  }
+  return entries;
+}
+
+/// The names of a series' files, after their lengths, which puts them in the order of their
+/// numbers.
+using SeriesMembers = std::set<std::pair<std::size_t, std::string>>;
+
+/// By the names of their indices. An index whose files are all gone is among them.
+std::map<std::filesystem::path, SeriesMembers> find_series(const std::filesystem::path& directory) {
+  std::map<std::filesystem::path, SeriesMembers> series;
   for (const auto& item : std::filesystem::directory_iterator(directory)) {
-    const std::filesystem::path& file = item.path();
-    const std::filesystem::path series = series_of(file.filename());
-    if (file.extension() != ".h5" || !item.is_regular_file()) continue;
-    if (!only.empty() && series != only) continue;
-    try {
-      const XdmfEntry entry(file);
-      if (entry.is_checkpoint()) continue;
-      std::string text = entry.text();
-      entries[series][{entry.step(), file.string()}] = std::move(text);
-    } catch (const std::runtime_error&) {
-      continue;  // Someone else's file, or a damaged one: a viewer could not show it either.
+    const std::filesystem::path name = item.path().filename();
+    if (name.extension() == ".xdmf" && item.is_regular_file()) series.try_emplace(name);
+    if (name.extension() == ".h5" && item.is_regular_file()) {
+      series[series_of(name)].emplace(name.string().size(), name.string());
     }
   }
-  std::map<std::filesystem::path, std::string> texts;
-  for (const auto& [series, ordered] : entries) {
-    std::string& text = texts[series] = xdmf_head;
-    for (const auto& entry : ordered) text += entry.second;
-    text += xdmf_tail;
+  return series;
+}
+
+/// Makes an index list just these files.
+void rewrite_index(const std::filesystem::path& index, const SeriesMembers& members) {
+  const std::string old_text = read_whole_file(index);
+  const auto listed = listed_entries(old_text);
+  std::string text(xdmf_head);
+  for (const auto& [length, name] : members) {
+    if (const auto found = listed.find(entry_opening(name)); found != listed.end()) {
+      text += found->second;
+      continue;
+    }
+    try {
+      text += entry_text(index.parent_path() / name);
+    } catch (const std::runtime_error&) {
+      continue;  // Someone else's file, or one that a viewer could not read either.
+    }
   }
-  return texts;
+  if (text.size() > xdmf_head.size()) {
+    text += xdmf_tail;
+    if (text != old_text) replace_file(index, text);
+  } else if (old_text.starts_with(xdmf_head)) {
+    std::filesystem::remove(index);
+  }
+}
+
+/// Whether there is an index that can be added to, to judge by its two ends.
+bool is_whole_index(const std::filesystem::path& index) {
+  try {
+    const DiskFile disk(index, O_RDONLY);
+    return disk.read(0, xdmf_head.size()) == xdmf_head &&
+           disk.read(disk.size() - xdmf_tail.size(), xdmf_tail.size()) == xdmf_tail;
+  } catch (const DiskError&) {
+    return false;  // Rewriting it is patient, and tells of a failure that lasts.
+  }
+}
+
+void extend_index(const std::filesystem::path& index, const std::filesystem::path& file) {
+  try {
+    const DiskFile disk(index, O_WRONLY);
+    disk.append(entry_text(file) + std::string(xdmf_tail), xdmf_tail);
+    disk.sync();
+  } catch (const RunError& error) {
+    throw RunError(fmt::format("cannot write {}: {}", index.string(), error.what()));
+  }
 }
 
 }  // namespace
 
 void add_to_xdmf(const Communicator& communicator, const std::filesystem::path& file) {
   on_root(communicator, [&] {
-    const std::filesystem::path series = series_of(file);
-    std::string text = read_whole_file(series);
-    if (is_our_xdmf(text)) {  // This spares opening all the earlier files.
-      text.resize(std::min(text.find(entry_opening(file)), text.size() - xdmf_tail.size()));
-      text += XdmfEntry(file).text();
-      text += xdmf_tail;
+    const std::filesystem::path index = series_of(file);
+    if (index.stem() == file.stem()) {  // Without a number, it may have replaced an earlier one.
+      replace_file(index, fmt::format("{}{}{}", xdmf_head, entry_text(file), xdmf_tail));
+    } else if (is_whole_index(index)) {
+      extend_index(index, file);
     } else {
       const std::filesystem::path directory = file.has_parent_path() ? file.parent_path() : ".";
-      text = scan_series(directory, series.filename())[series.filename()];
+      rewrite_index(index, find_series(directory)[index.filename()]);
     }
-    replace_file(series, text);
   });
 }
 
 void refresh_xdmf(const Communicator& communicator, const std::filesystem::path& directory) {
   on_root(communicator, [&] {
-    const auto texts = scan_series(directory);
-    for (const auto& [series, text] : texts) {
-      if (read_whole_file(directory / series) != text) replace_file(directory / series, text);
-    }
-    for (const auto& item : std::filesystem::directory_iterator(directory)) {
-      const std::filesystem::path& file = item.path();
-      if (file.extension() == ".xdmf" && item.is_regular_file() &&
-          !texts.contains(file.filename()) && is_our_xdmf(read_whole_file(file))) {
-        std::filesystem::remove(file);
-      }
+    for (const auto& [index, members] : find_series(directory)) {
+      rewrite_index(directory / index, members);
     }
   });
 }

@@ -22,7 +22,8 @@ MpiSession::MpiSession() {
       std::getenv("OMPI_COMM_WORLD_RANK") == nullptr) {
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
-  MPI_Init(nullptr, nullptr);
+  int provided = 0;  // A second thread watches over collective writes.
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
 }
 
 MpiSession::~MpiSession() {

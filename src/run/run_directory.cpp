@@ -65,8 +65,7 @@ std::optional<SeriesFile> parse_series_file(const std::string& name) {
 }
 
 bool is_same_file(const fs::path& a, const fs::path& b) {
-  std::error_code missing;
-  return fs::equivalent(a, b, missing);
+  return fs::exists(b) && fs::exists(a) && fs::equivalent(a, b);
 }
 
 RunDirectory::~RunDirectory() {
@@ -168,8 +167,11 @@ std::vector<Index> RunDirectory::checkpoint_steps() const {
 
 void RunDirectory::rotate_checkpoints(int kept) const {
   if (!was_checkpointed()) replace_file(checkpoint_mark(), "");
-  const std::vector<Index> steps = checkpoint_steps();
-  for (std::size_t n = std::max(kept, 1); n < steps.size(); ++n) fs::remove(checkpoint(steps[n]));
+  if (!checkpoint_count_ || ++*checkpoint_count_ > kept) {
+    const std::vector<Index> steps = checkpoint_steps();
+    for (std::size_t n = std::max(kept, 1); n < steps.size(); ++n) fs::remove(checkpoint(steps[n]));
+    checkpoint_count_ = std::min(kept, static_cast<int>(steps.size()));
+  }
   fs::remove(before_failure());
 }
 

@@ -21,7 +21,7 @@ struct SeriesFile {
 /// The series and number in a file's name, if it is exactly a name that a run gives.
 std::optional<SeriesFile> parse_series_file(const std::string& name);
 
-/// Whether both paths exist and lead to the same file.
+/// Whether both paths exist and lead to the same file. Throws if the file system cannot tell.
 bool is_same_file(const std::filesystem::path& a, const std::filesystem::path& b);
 
 class RunDirectory {
@@ -82,6 +82,8 @@ class RunDirectory {
   bool try_lock();
 
   Path path_;
+  /// At most so many, which spares listing them while all are to be kept. Unknown at first.
+  mutable std::optional<int> checkpoint_count_;
   int lock_descriptor_ = -1;
   int directory_descriptor_ = -1;
 };

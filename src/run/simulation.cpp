@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/site_settings.hpp"
 #include "parallel/on_root.hpp"
 #include "run/console.hpp"
 #include "run/progress.hpp"
@@ -121,6 +122,7 @@ class Simulation {
 
 int run_simulation(const Communicator& communicator, const Config& config,
                    const StartOptions& options, const WallLimit& limit) {
+  communicator.agree([] { site_settings(); });  // Refused now, and not at the first checkpoint.
   RunDirectory directory(config.output.directory);
   Start start = start_job(communicator, config, options, directory);
   if (!start.solver) return exit_status::finished;

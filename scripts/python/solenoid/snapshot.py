@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import copy
 import os
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Iterator
 
@@ -23,8 +23,15 @@ def _opened(path: Path) -> Iterator[Any]:
     if not path.is_file():
         raise InputError(f"there is no file {path}")
     try:
-        with h5py.File(path, "r") as file:
-            yield file
+        with ExitStack() as stack:
+            try:
+                file = h5py.File(path, "r")
+            except OSError as error:
+                if "unable to lock" not in str(error).lower():
+                    raise
+                # Many cluster file systems have no locks. On a stream, HDF5 asks for none.
+                file = h5py.File(stack.enter_context(path.open("rb")), "r")
+            yield stack.enter_context(file)
     except OSError as error:
         raise InputError(f"{path} cannot be read as HDF5: {error}") from error
 
