@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from conftest import PROGRAM, ROOT, solenoid
+from conftest import PROGRAM, ROOT, command, solenoid
 from jobs import checkpoints, contents
 
 BOX = {"grid": {"cells": [16, 16, 16], "lower": [0, 0, 0], "upper": [1, 1, 1]},
@@ -138,11 +138,15 @@ def test_a_failed_look_does_not_remove_the_file_to_restart_from(run, tmp_path):
     out = run(BOX).directory
     source = shutil.copy(checkpoints(out)[0], out / "snapshot_00009.h5")
     log = tmp_path / "log"
-    line = [BOX, "--overwrite", "--restart", source]
-    run(*line, directory=out, env=file_system(path=source, log=log))
+    line = command("run", shutil.copy(out / "config.yaml", tmp_path), "--overwrite",
+                   "--restart", source)
+    subprocess.run(line, env=file_system(path=source, log=log), check=True, timeout=60)
     looks = sum(call.kind == "stat" for call in calls_in(log))
-    run(*line, directory=out, status=1, env=file_system(path=source, call="stat", skip=looks // 2))
-    assert source.exists()
+    assert looks > 1
+    for look in range(looks):
+        subprocess.run(line, env=file_system(path=source, call="stat", skip=look, count=1),
+                       timeout=60)
+        assert source.exists(), look
 
 
 @pytest.mark.parametrize("layer", ["ompio", "^ompio"], ids=["ompio", "romio"])
