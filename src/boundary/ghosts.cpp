@@ -48,10 +48,11 @@ void Ghosts::fill_state(double time, Index width) {
   }
 }
 
-void Ghosts::fill_flow(double time) {
+void Ghosts::fill_flow(double time, double dt, bool with_faces) {
   const Block& block = state_.block;
   Box across = block.points(at_corner);
   const auto exchange = [&](int d) {
+    if (!with_faces) return halo_.exchange({{&state_.cells, var::density, 4}}, {d, 1, 1, across});
     const auto receive = halo_.start(MessageKind::flow,
                                      {{&state_.cells, var::density, 4},
                                       {&state_.faces, (d + 1) % 3, 1},
@@ -62,7 +63,7 @@ void Ghosts::fill_flow(double time) {
   };
   for (const int d : block.grid.active_axes()) {
     exchange(d);
-    boundaries_.fill_flow(d, across, time);
+    boundaries_.fill_flow(d, across, time, dt);
     across = across.with(d, -2, block.cells[d] + 3);
   }
   // Beside a cut, an oblique side's corners lie further along the front than a block can see.

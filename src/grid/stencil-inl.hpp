@@ -41,6 +41,10 @@ class TileStencil {
                      : straddle<lanes - 1>(load(own - stride_[0]), load(own));
   }
 
+  HWY_INLINE Triple<Simd> vector(int first, const Index3& by = {}) const {
+    return {(*this)(first, by), (*this)(first + 1, by), (*this)(first + 2, by)};
+  }
+
   HWY_INLINE static Simd along(int axis, const double* table) {
     return axis == 0 ? load_unaligned(table) : Simd(*table);
   }
@@ -68,6 +72,13 @@ struct Tile : TileStencil {
   HWY_INLINE void set(int first, const Triple<Simd>& v) const {
     set(first, v[0]), set(first + 1, v[1]), set(first + 2, v[2]);
   }
+  /// In some lanes only.
+  HWY_INLINE void set(int variable, Simd value, Mask wanted) const {
+    set(variable, where(wanted, value, (*this)(variable)));
+  }
+  HWY_INLINE void set(int first, const Triple<Simd>& v, Mask wanted) const {
+    set(first, v[0], wanted), set(first + 1, v[1], wanted), set(first + 2, v[2], wanted);
+  }
 };
 
 /// The distance from the nth of a row's tiles to one that is some way ahead: in the next row, if
@@ -85,23 +96,6 @@ class Lookahead {
   Index turn_, within_, beyond_;
 };
 
-/// Calls `visit(at, cells)` for the block's tiles, with the first index of each and the lanes that
-/// hold cells. Asks ahead for the memory of their first `variables` variables.
-template <int variables>
-HWY_INLINE void for_each_tile(const State& state, auto&& visit) {
-  const Index3& size = state.block.cells;
-  for (Index k = 0; k < size[2]; ++k) {
-    for (Index j = 0; j < size[1]; ++j) {
-      state.cells.look_up_pages_after({0, j, k});
-      const double* ahead = state.cells.cell({0, j, k}) + 16 * var::count * lanes;
-      for (Index i = 0; i < size[0]; i += lanes) {
-        prefetch<variables>(ahead + i * var::count);
-        visit(Index3{i, j, k}, first_lanes(size[0] - i));
-      }
-    }
-  }
-}
-
 /// The places of a vector's three components, in the order in which they are wanted.
 using Order = std::array<int, 3>;
 constexpr Order xyz{0, 1, 2};
@@ -116,17 +110,20 @@ HWY_INLINE void store_vector(double* tile, int first, const Triple<Simd>& v,
   for (int d = 0; d < 3; ++d) store(tile, first + order[d], v[d]);
 }
 
+template <bool with_field = true>
 HWY_INLINE ConservedOf<Simd> load_conserved(const double* tile, const Order& order = xyz) {
   return {load(tile, var::density), load_vector(tile, var::momentum, order),
-          load(tile, var::energy), load_vector(tile, var::field, order)};
+          load(tile, var::energy),
+          with_field ? load_vector(tile, var::field, order) : Triple<Simd>{}};
 }
 
+template <bool with_field = true>
 HWY_INLINE void store_conserved(double* tile, const ConservedOf<Simd>& q,
                                 const Order& order = xyz) {
   store(tile, var::density, q.density);
   store_vector(tile, var::momentum, q.momentum, order);
   store(tile, var::energy, q.energy);
-  store_vector(tile, var::field, q.field, order);
+  if (with_field) store_vector(tile, var::field, q.field, order);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE
