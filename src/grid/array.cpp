@@ -26,8 +26,9 @@ Layout lay_out(const Block& block, int variables) {
     if (d > 0 && !block.grid.active(d)) continue;
     layout.stride[d] = layout.size;
     layout.origin += before[d] * layout.size;
-    // Odd counts keep the cells of a pencil from falling into the same cache sets.
-    layout.size *= (before[d] + after[d]) | (d < 2 ? 1 : 0);
+    // Multiples of 4 would have the cells of a pencil fall into few cache sets.
+    const Index count = before[d] + after[d];
+    layout.size *= d == 0 && count % 4 != 0 ? count : count | (d < 2 ? 1 : 0);
   }
   return layout;
 }

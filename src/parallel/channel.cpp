@@ -42,7 +42,7 @@ void Channel::open(int axis, MessageKind kind, const std::array<Index, 2>& count
   axis_ = axis;
   tag_ = static_cast<int>(kind);
   counts_ = {static_cast<int>(counts[0]), static_cast<int>(counts[1])};
-  if (topology_.ranks()[axis] == 1) return;
+  if (!topology_.is_cut(axis)) return;
   for (int side = 0; side < 2; ++side) {
     const int from = topology_.neighbour(axis, side);
     if (from == Topology::no_neighbour || counts_[side] == 0) continue;
@@ -54,14 +54,14 @@ void Channel::open(int axis, MessageKind kind, const std::array<Index, 2>& count
 double* Channel::outgoing(int side) {
   if (topology_.neighbour(axis_, 1 - side) == Topology::no_neighbour) return nullptr;
   // A block that is its own neighbour needs no message.
-  if (topology_.ranks()[axis_] == 1) return incoming(side);
+  if (!topology_.is_cut(axis_)) return incoming(side);
   return with_room(traffic_->outgoing[side], counts_[side]);
 }
 
 double* Channel::incoming(int side) { return with_room(traffic_->incoming[side], counts_[side]); }
 
 void Channel::send() {
-  if (topology_.ranks()[axis_] == 1) return;
+  if (!topology_.is_cut(axis_)) return;
   for (int side = 0; side < 2; ++side) {
     const int to = topology_.neighbour(axis_, 1 - side);
     if (to == Topology::no_neighbour || counts_[side] == 0) continue;

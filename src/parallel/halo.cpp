@@ -131,7 +131,7 @@ std::function<void()> Halo::start(MessageKind kind, std::vector<Variables> varia
   const Index n = cells_[axis];
   const std::array<Box, 2> ghosts{layers.across.with(axis, -layers.below, 0),
                                   layers.across.with(axis, n, n + layers.above)};
-  if (topology_.ranks()[axis] == 1) {
+  if (!topology_.is_cut(axis)) {
     return [=, this, all = std::move(variables)] {
       if (topology_.neighbour(axis, 0) == Topology::no_neighbour) return;
       for (const Variables& some : all) wrap_round(some, axis, ghosts, n);

@@ -130,8 +130,10 @@ Ranks place_of_rank(const Ranks& ranks, int per_node, int rank) {
 }
 
 Topology::Topology(const Communicator& parent, const Ranks& ranks,
-                   const std::array<bool, 3>& periodic)
-    : communicator_(create_cartesian(parent, ranks, periodic)), ranks_(ranks) {
+                   const std::array<bool, 3>& periodic, bool as_if_cut)
+    : communicator_(create_cartesian(parent, ranks, periodic)),
+      ranks_(ranks),
+      as_if_cut_(as_if_cut) {
   MPI_Comm cartesian = MPI_Comm_f2c(communicator_.handle());
   std::array<int, 3> coordinates{};
   MPI_Cart_coords(cartesian, communicator_.rank(), 3, coordinates.data());

@@ -28,7 +28,9 @@ class Topology {
  public:
   static constexpr int no_neighbour = -1;
 
-  Topology(const Communicator& parent, const Ranks& ranks, const std::array<bool, 3>& periodic);
+  /// `as_if_cut` has a block that is its own neighbour send itself messages, to show their cost.
+  Topology(const Communicator& parent, const Ranks& ranks, const std::array<bool, 3>& periodic,
+           bool as_if_cut = false);
   ~Topology();
   Topology(const Topology&) = delete;
   Topology& operator=(const Topology&) = delete;
@@ -37,12 +39,16 @@ class Topology {
   const Ranks& ranks() const { return ranks_; }
   const Ranks& place() const { return place_; }
 
+  /// Whether ghosts along an axis come in messages.
+  bool is_cut(int axis) const { return ranks_[axis] > 1 || as_if_cut_; }
+
   /// The rank beyond the lower (0) or upper (1) side; this one, across an uncut periodic axis.
   int neighbour(int axis, int side) const { return neighbours_[axis][side]; }
 
  private:
   Communicator communicator_;
   Ranks ranks_;
+  bool as_if_cut_;
   Ranks place_{};
   std::array<std::array<int, 2>, 3> neighbours_{};
 };

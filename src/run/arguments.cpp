@@ -60,6 +60,7 @@ void add_bench_options(CLI::App& bench, BenchOptions& options) {
       ->check(CLI::IsMember({"cartesian", "cylindrical"}));
   bench.add_flag("--isothermal", options.isothermal, "Isothermal gas");
   bench.add_flag("--no-field", options.no_field, "Gas without a magnetic field");
+  bench.add_flag("--as-if-cut", options.as_if_cut, "Send ghosts through MPI even to the same rank");
   bench.add_flag("--json", options.json, "Print JSON");
 }
 

@@ -33,6 +33,7 @@ Problem bench_problem(const BenchOptions& options) {
     problem.boundaries.sides[0][0].kind = BoundaryKind::axis;
     problem.boundaries.sides[0][1].kind = BoundaryKind::reflecting;
   }
+  problem.as_if_cut = options.as_if_cut;
   if (options.isothermal) problem.gas = {1, 1};
   if (options.scheme == "ryu98") problem.scheme = SchemeSettings::named(SchemeName::ryu98);
   problem.scheme.signed_speeds |= grid.cylindrical();

@@ -21,6 +21,7 @@ struct BenchOptions {
   std::string geometry = "cartesian";
   bool isothermal = false;
   bool no_field = false;
+  bool as_if_cut = false;
   bool json = false;
 };
 

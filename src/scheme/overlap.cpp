@@ -8,7 +8,8 @@ namespace {
 constexpr int no_axis = -1;
 
 /// The same on every rank.
-Index slab_thickness(const Grid& grid, const Ranks& ranks, int across) {
+Index slab_thickness(const Grid& grid, const Topology& topology, int across) {
+  const Ranks& ranks = topology.ranks();
   const Block smallest = block_at(grid, ranks, {ranks[0] - 1, ranks[1] - 1, ranks[2] - 1}, 1);
   const Index cells = smallest.interior().count();
   const Index layer = cells / smallest.cells[across];
@@ -16,10 +17,11 @@ Index slab_thickness(const Grid& grid, const Ranks& ranks, int across) {
   constexpr Index cached_cells = 16384;
   constexpr Index cells_worth_a_message = 32768;
   Index wanted = cells / 16;
-  if (ranks[(across + 1) % 3] * ranks[(across + 2) % 3] > 1) {  // Each slab has its messages.
+  if (topology.is_cut((across + 1) % 3) ||
+      topology.is_cut((across + 2) % 3)) {  // Each slab has its messages.
     wanted = std::max(cells / 8, std::min(cells / 4, cells_worth_a_message));
   } else if (grid.active(1) && grid.active(2) && layer <= cached_cells) {
-    wanted = cached_cells;
+    wanted = getenv("CC") ? atoi(getenv("CC")) : fewest_cells;
   }
   return std::max<Index>(1, std::max(wanted, fewest_cells) / layer);
 }
@@ -75,7 +77,7 @@ class Overlap {
       if (across == no_axis || is_on_rim(s)) {
         cuts_[s].slabs.push_back({block_.interior()});
       } else {
-        slice(cuts_[s], thickness.value_or(slab_thickness(block_.grid, topology_.ranks(), across)));
+        slice(cuts_[s], thickness.value_or(slab_thickness(block_.grid, topology_, across)));
       }
     }
     return first;
@@ -114,7 +116,7 @@ class Overlap {
     if (slab.started && !slab.work) return;
     start(s, slab);
     const Stage& stage = stages_[s];
-    if (stage.ghost_axis != no_axis && topology_.ranks()[stage.ghost_axis] > 1) work_ahead(s);
+    if (stage.ghost_axis != no_axis && topology_.is_cut(stage.ghost_axis)) work_ahead(s);
     Box region = slab.cells;
     for (int d = 0; d < 3; ++d)
       region = region.with(d, region.begin[d] - stage.stencil, region.end[d] + stage.stencil);

@@ -13,7 +13,7 @@ namespace solenoid {
 Solver::Solver(const Communicator& communicator, Problem problem)
     : problem_(std::move(problem)),
       topology_(communicator, choose_ranks(problem_.grid, communicator.size(), problem_.ranks),
-                problem_.boundaries.periodic()) {
+                problem_.boundaries.periodic(), problem_.as_if_cut) {
   agree_on_instruction_set(communicator);
   if (problem_.gas.isothermal()) ledger_["isothermal_energy"] = {};
   communicator.agree([&] {

@@ -21,7 +21,8 @@ struct Problem {
   BoundarySettings boundaries;
   SchemeSettings scheme;
   std::vector<SourceFactory> sources;
-  Ranks ranks{};  ///< Zeros are chosen for least surface.
+  Ranks ranks{};           ///< Zeros are chosen for least surface.
+  bool as_if_cut = false;  ///< See Topology.
 };
 
 class Solver {

@@ -13,13 +13,15 @@ struct BoxSetup {
   Gas gas{};
   int tracers = 0;
   std::optional<Index> slab_thickness{};
+  bool as_if_cut = false;
 };
 
 class BoxRun {
  public:
   explicit BoxRun(const BoxSetup& setup, const Communicator& ranks = Communicator::self())
       : scheme(setup.scheme),
-        topology(ranks, choose_ranks(setup.grid, ranks.size()), setup.boundaries.periodic()),
+        topology(ranks, choose_ranks(setup.grid, ranks.size()), setup.boundaries.periodic(),
+                 setup.as_if_cut),
         state(block_at(setup.grid, topology.ranks(), topology.place(), simd_lanes()), setup.gas,
               setup.tracers),
         ghosts(topology, setup.boundaries, state),
