@@ -16,11 +16,14 @@ MACHINE = ("nodes of {cores} cores, each with one {gigabits} Gbit/s link of 1 mi
 
 PLATFORM = """<?xml version='1.0'?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
-<platform version="4.1">
-  <cluster id="cluster" prefix="node" suffix="" radical="0-{last}" speed="1Gf" core="{cores}"
-           bw="{gigabits}Gbps" lat="1us" loopback_bw="10GBps" loopback_lat="0.3us"/>
-</platform>
+<platform version="4.1"><zone id="cluster" routing="Full">
+{}</zone></platform>
 """
+NODE = """<host id="node{node}" speed="1Gf" core="{cores}"/>
+<link id="out{node}" bandwidth="{gigabits}Gbps" latency="2us"/>
+<link id="within{node}" bandwidth="10GBps" latency="0.3us" sharing_policy="FATPIPE"/>
+"""
+ROUTE = '<route src="node{0}" dst="node{1}" symmetrical="NO"><link_ctn id="{2}{0}"/></route>\n'
 
 SETTINGS = [
     # No time of the host's enters.
@@ -32,6 +35,14 @@ SETTINGS = [
 
 def simulated_machine(gigabits: int, noise: float) -> str:
     return MACHINE.format(cores=CORES_PER_NODE, gigabits=gigabits, noise=noise)
+
+
+def platform_text(nodes: range, gigabits: int) -> str:
+    """Messages compete only for their sender's link: a node takes in as much as it sends anyway.
+    Sharing both ends would tie all messages together, and be far slower to solve."""
+    parts = [NODE.format(node=node, cores=CORES_PER_NODE, gigabits=gigabits) for node in nodes]
+    parts += [ROUTE.format(a, b, "within" if a == b else "out") for a in nodes for b in nodes]
+    return PLATFORM.format("".join(parts))
 
 
 def find_module(program: Path) -> Path:
@@ -62,8 +73,7 @@ def run_simulated(study: Study, ranks: int, directory: Path, program: Path, giga
               **seconds_per_cell(files, grid, ranks)}
     result = result_path(directory, ranks)
     platform, hosts = result.with_suffix(".xml"), result.with_suffix(".hosts")
-    platform.write_text(PLATFORM.format(last=max(1, (ranks - 1) // CORES_PER_NODE),
-                                        cores=CORES_PER_NODE, gigabits=gigabits))
+    platform.write_text(platform_text(range(math.ceil(ranks / CORES_PER_NODE)), gigabits))
     hosts.write_text("".join(f"node{rank // CORES_PER_NODE}\n" for rank in range(ranks)))
     run_and_keep(["smpirun", "-np", str(ranks), "-platform", str(platform), "-hostfile", str(hosts),
                   *(f"--cfg={setting}" for setting in SETTINGS), "--log=root.thres:warning",
