@@ -21,12 +21,15 @@ namespace solenoid::HWY_NAMESPACE {
 
 /// Minus the least value that it has been shown, and the greatest.
 struct Extremes {
+  // One that GCC wrote itself would be for the wrong instruction set.
+  HWY_INLINE Extremes() : most{-HUGE_VAL, -HUGE_VAL} {}
+
   HWY_INLINE void add(Simd value, Mask cells) {
     most[0] = where(cells && -value > most[0], -value, most[0]);
     most[1] = where(cells && value > most[1], value, most[1]);
   }
 
-  std::array<Simd, 2> most{-HUGE_VAL, -HUGE_VAL};
+  std::array<Simd, 2> most;
 };
 
 template <bool plain>
