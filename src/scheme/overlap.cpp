@@ -21,7 +21,7 @@ Index slab_thickness(const Grid& grid, const Topology& topology, int across) {
       topology.is_cut((across + 2) % 3)) {  // Each slab has its messages.
     wanted = std::max(cells / 8, std::min(cells / 4, cells_worth_a_message));
   } else if (grid.active(1) && grid.active(2) && layer <= cached_cells) {
-    wanted = getenv("CC") ? atoi(getenv("CC")) : fewest_cells;
+    wanted = fewest_cells;
   }
   return std::max<Index>(1, std::max(wanted, fewest_cells) / layer);
 }
