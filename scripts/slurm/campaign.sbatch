@@ -34,10 +34,9 @@ margin=$((${SOLENOID_MARGIN:-30} + 2 * OMPI_MCA_odls_base_sigkill_timeout))
 
 # Slurm ends the job as soon as this script ends, so the script outlasts its signals. It passes them
 # on as SIGUSR1, since a launcher answers SIGTERM by killing the ranks.
-run='' cancelled=false
-stop_run() { [[ -z $run ]] || kill -USR1 "$run" 2>/dev/null || true; }
-trap 'cancelled=true; stop_run' TERM
-trap stop_run USR1
+asked=false cancelled=false
+trap 'asked=true cancelled=true' TERM
+trap 'asked=true' USR1
 
 # Runs one of Slurm's commands, which fail when its controller is busy.
 insist() {
@@ -65,11 +64,16 @@ if $cancelled; then exit 75; fi
 "${launcher[@]}" "${SOLENOID:-solenoid}" run "$config" "$@" \
   "output.directory='${directory//\'/\'\'}'" --resume "${limit[@]}" &
 run=$!
-if $cancelled; then stop_run; fi
-while kill -0 "$run" 2>/dev/null; do wait "$run" || true; done # A signal cuts `wait` short.
+while kill -0 "$run" 2>/dev/null; do
+  if $asked; then # Again and again, since ranks that are still starting miss it.
+    kill -USR1 "$run" 2>/dev/null || true
+    sleep 1 || true
+  else
+    wait "$run" || true # A signal cuts this short.
+  fi
+done
 status=0
 wait "$run" || status=$?
-run=''
 
 if ((status == 75)) && ! $cancelled && [[ ! -e $directory/STOPPED ]]; then
   echo "Requeueing job $job"
