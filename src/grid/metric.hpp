@@ -28,6 +28,11 @@ class Metric {
  public:
   explicit Metric(const Block& block);
 
+  /// About the memory of the tables, which counts in one dimension.
+  static std::size_t bytes(const Block& block) {
+    return 28 * sizeof(double) * (block.cells[0] + block.cells[1] + block.cells[2]);
+  }
+
   double size(Stagger element, const Index3& at) const {
     return *factors(element, 0, at[0]) *
            (*factors(element, 1, at[1]) * *factors(element, 2, at[2]));

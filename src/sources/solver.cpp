@@ -46,7 +46,8 @@ Vec3 Solver::seam_jumps() const {
 }
 
 std::size_t Solver::bytes(const Block& block, int tracer_count) {
-  return Array::bytes(block, var::count + 3 + tracer_count) + IdealStep::bytes(block);
+  return Array::bytes(block, var::count + 3 + tracer_count) + IdealStep::bytes(block) +
+         Metric::bytes(block);
 }
 
 double Solver::begin() {
