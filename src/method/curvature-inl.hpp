@@ -47,6 +47,26 @@ HWY_INLINE Cell<Real> at_radius(Cell<Real> cell, double ratio) {
   return cell;
 }
 
+/// Has angular momentum cross a face with the mass, at the mean of the two cells' v_phi. The mean
+/// of their fluxes moves some even where no mass crosses: that makes cold rotating gas unstable,
+/// and drains the first ring. The term fades out as the flow nears the fast speed, where the flux
+/// must be the upwind one. `taper` is the share by which CellMetric::torque expects the flux to be
+/// overstated.
+template <class Real>
+HWY_INLINE Flux<Real> with_spin_on_mass(Flux<Real> flux, const Cell<Real>& left,
+                                        const Cell<Real>& right, Real fast_speed, double taper,
+                                        const auto& method) {
+  const Real mach = max(abs(left.velocity[0]), abs(right.velocity[0])) / fast_speed;
+  const Real weight = max(0, 1 - mach * mach);
+  const Real spin = 0.5 * (left.velocity[2] + right.velocity[2]);
+  const Real stray =
+      0.25 * (right.q.momentum[0] - left.q.momentum[0]) * (right.velocity[2] - left.velocity[2]);
+  flux.total.momentum[2] =
+      flux.total.momentum[2] + weight * (taper * spin * flux.total.density - stray);
+  if (!method.isothermal) flux.total.energy = flux.total.energy - weight * spin * stray;
+  return flux;
+}
+
 /// What follow_curvature has added to the EMF, but for the change of the normal field, which the
 /// EMF gets from the whole sweep.
 template <class Real>

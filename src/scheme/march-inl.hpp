@@ -187,8 +187,15 @@ class March {
         face(i), method_);
     const ConservedOf<Simd> waves = M::magnetised ? sum_waves(beta, face(i), method_)
                                                   : sum_gas_waves(beta, kept::roe(i), method_);
-    kept::flux.set(i, harten_flux(kept::cell(i.before()), kept::cell(i), kept::roe(i), waves,
-                                  ratios_, method_));
+    const Cell<Simd> left_cell = kept::cell(i.before()), right_cell = kept::cell(i);
+    Flux<Simd> flux = harten_flux(left_cell, right_cell, kept::roe(i), waves, ratios_, method_);
+    if (curved && !M::ryu98) {
+      const double inner = metric_[i.index - 1].flux.upper, outer = metric_[i.index].flux.lower;
+      const double half_width = outer == 0 ? 0 : (inner - outer) / (inner + outer);  // Over r.
+      flux = with_spin_on_mass(flux, left_cell, right_cell, face(i).speeds.cf,
+                               half_width * half_width, method_);
+    }
+    kept::flux.set(i, flux);
     if (general && walls_.has(i.index)) seal(i, pencils_);
   }
 

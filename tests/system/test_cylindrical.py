@@ -172,3 +172,18 @@ def test_noise_does_not_grow_beside_the_axis(run, beta, flow):
                   "time": {"end": 1e9, "max_steps": 2000}})
     first, last = (vector(output.snapshot(i), "velocity").std((1, 2, 3)).sum() for i in (0, -1))
     assert last < first
+
+
+def test_noise_does_not_grow_on_cold_solid_rotation(run):
+    end = run({**cylinder([43, 1]),
+               "physics": {"sound_speed": 0.1, "gravity": {"potential": "2*r^2"}},
+               "initial": {"density": 1, "velocity": {"phi": "2*r", "r": "1e-8*noise(r, 1, 1)"}},
+               "time": {"end": 40}}).snapshot()
+    assert np.abs(end["velocity_r"]).max() < 1e-8
+
+
+def test_solid_rotation_against_pressure_lasts_beside_the_axis(run):
+    end = run({**cylinder([43, 1]),
+               "initial": {"density": 1, "pressure": "1 + 2*r^2", "velocity": {"phi": "2*r"}},
+               "time": {"end": 30}}).snapshot()
+    assert end["velocity_phi"][0, 0] == pytest.approx(2 * centres(end, 0), rel=0.01)
