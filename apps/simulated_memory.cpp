@@ -1,6 +1,7 @@
-// Lets thousands of simulated ranks fit into one process. Arrays and messages are all that is
-// allocated with an alignment, and no kernel reads them, so all ranks share the same memory for
-// them. SimGrid does not copy messages from there. See cmake/SimGrid.cmake for the linking.
+// Lets thousands of simulated ranks fit into one process. Arrays are all that comes from calloc,
+// and messages all that has an alignment. No kernel reads either, so all ranks share the same
+// memory for them. SimGrid does not copy messages from there. See cmake/SimGrid.cmake for the
+// linking.
 
 #include <smpi/smpi.h>
 
@@ -24,8 +25,8 @@ extern "C" {
 
 void __real_free(void* memory);
 
-void* __wrap_aligned_alloc(std::size_t /*alignment*/, std::size_t bytes) {
-  const std::size_t size = std::bit_ceil(bytes);
+void* __wrap_calloc(std::size_t count, std::size_t bytes) {
+  const std::size_t size = std::bit_ceil(count * bytes);
   void*& block = shared_blocks()[size];
   if (block == nullptr) block = SMPI_SHARED_MALLOC(size);
   return block;
@@ -37,8 +38,8 @@ void __wrap_free(void* memory) {
 }
 }
 
-void* operator new(std::size_t bytes, std::align_val_t alignment) {
-  return __wrap_aligned_alloc(static_cast<std::size_t>(alignment), bytes);
+void* operator new(std::size_t bytes, std::align_val_t /*alignment*/) {
+  return __wrap_calloc(1, bytes);
 }
 void operator delete(void* /*memory*/, std::align_val_t /*alignment*/) noexcept {}
 void operator delete(void* /*memory*/, std::size_t /*bytes*/,

@@ -21,5 +21,5 @@ target_link_libraries(simulated_bench PRIVATE
                       ${SIMGRID_LIBRARY} solenoid_dep::highway solenoid_dep::fmt)
 # The module's large allocations go to simulated_memory.cpp, and not to the system's libraries.
 target_link_options(simulated_bench PRIVATE
-                    LINKER:--wrap=aligned_alloc,--wrap=free,-Bsymbolic-functions)
+                    LINKER:--wrap=calloc,--wrap=free,-Bsymbolic-functions)
 set_target_properties(simulated_bench PROPERTIES PREFIX "" EXCLUDE_FROM_ALL $<NOT:$<BOOL:${SOLENOID_TESTS}>>)
