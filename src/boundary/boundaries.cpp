@@ -1,6 +1,5 @@
 #include "boundary/boundaries.hpp"
 
-#include "boundary/hydrostatic.hpp"
 #include "boundary/wall.hpp"
 
 namespace solenoid {
@@ -72,12 +71,6 @@ bool Boundaries::prescribes(int axis, int side, const Index3& at) const {
 bool Boundaries::is_wall(int axis, int side, const Index3& at) const {
   const Boundary* boundary = physical(axis, side);
   return boundary != nullptr && is_conducting(boundary->kind) && !prescribes(axis, side, at);
-}
-
-bool Boundaries::holds_up_gas(int axis, int side) const {
-  const BoundaryKind kind = settings_.sides[axis][side].kind;
-  return kind == BoundaryKind::hydrostatic ||
-         (kind == BoundaryKind::line_tied && settings_.gravity[axis]);
 }
 
 bool Boundaries::any_oblique() const {
@@ -182,7 +175,7 @@ void Boundaries::turn_back(int axis, int side, const Box& ghosts) {
 
 // The field through the side is CT's, and departs from the formulas where gas enters unevenly.
 // For a sweep the ghosts depart alike, so that it sees no divergence.
-void Boundaries::pour_in(int axis, int side, const Box& ghosts, double time, bool for_sweep) {
+void Boundaries::pour_in(int axis, int side, const Box& ghosts, double time, const Vec3* swept) {
   InflowSide* inflow = inflow_[axis][side].get();
   if (inflow == nullptr) return;
   inflow->update(time);
@@ -191,13 +184,18 @@ void Boundaries::pour_in(int axis, int side, const Box& ghosts, double time, boo
     Primitive w = inflow->ghost(at);
     const Index3 face = shifted(at, axis, side * state_.block.cells[axis] - at[axis]);
     const Index3 inside = shifted(face, axis, -side);
-    if (for_sweep && is_swept_away(w, state_.primitive(inside), axis, side, state_.gas)) {
+    if (swept != nullptr && is_swept_away(w, state_.primitive(inside), axis, side, state_.gas)) {
       state_.set(at, state_.conserved(inside));
       for (int t = 0; t < state_.tracers.variables(); ++t)
         state_.tracers(t, at) = state_.tracers(t, inside);
       return;
     }
-    if (for_sweep) w.field[axis] += state_.faces(axis, face) - inflow->normal_field(at);
+    if (swept != nullptr) {
+      w.field[axis] += state_.faces(axis, face) - inflow->normal_field(at);
+      for (int d = 0; d < 3; ++d) {
+        if ((*swept)[d] > 0) w = inflow->carried_along(d, at, w, (*swept)[d]);
+      }
+    }
     state_.set(at, to_conserved(w, state_.gas));
     for (int t = 0; t < state_.tracers.variables(); ++t) {
       state_.tracers(t, at) = w.density * inflow->concentration(at, t);
@@ -215,11 +213,11 @@ void Boundaries::fill(Array& array, std::span<const Quantity> quantities, int ax
 void Boundaries::fill_state(int axis, Index width, const Box& across, double time) {
   fill(state_.cells, cell_quantities_, axis, width, across);
   for (int side = 0; side < 2; ++side) {
-    pour_in(axis, side, state_.block.beyond(axis, side, width, across), time, false);
+    pour_in(axis, side, state_.block.beyond(axis, side, width, across), time);
   }
 }
 
-void Boundaries::fill_flow(int axis, const Box& across, double time, double dt) {
+void Boundaries::fill_flow(int axis, const Box& across, double time) {
   const auto face = [](int c) { return Quantity{c, Quantity::Kind::field, c, on_face(c)}; };
   fill(state_.cells, std::span(cell_quantities_).first(4), axis, 1, across);
   fill(state_.faces, std::array{face((axis + 1) % 3), face((axis + 2) % 3)}, axis, 1, across);
@@ -227,14 +225,12 @@ void Boundaries::fill_flow(int axis, const Box& across, double time, double dt) 
     if (physical(axis, side) == nullptr) continue;
     const Box ghosts = state_.block.beyond(axis, side, 1, across);
     turn_back(axis, side, ghosts);
-    if (holds_up_gas(axis, side))
-      kick_ghosts(state_, settings_.gravity, axis, side, ghosts, time, 0.5 * dt);
-    pour_in(axis, side, ghosts, time, false);
+    pour_in(axis, side, ghosts, time);
     continue_normal_faces(axis, side, across);
   }
 }
 
-void Boundaries::fill_for_sweep(int axis, const Box& across, double time, double dt) {
+void Boundaries::fill_for_sweep(int axis, const Box& across, double time, const Vec3& swept) {
   for (int side = 0; side < 2; ++side) {
     const Boundary* boundary = physical(axis, side);
     if (boundary == nullptr) continue;
@@ -244,10 +240,7 @@ void Boundaries::fill_for_sweep(int axis, const Box& across, double time, double
     fill_side(state_.tracers, tracer_quantities_, axis, side, ghost_layers, across);
     turn_back(axis, side, ghosts);
     if (is_conducting(kind)) tie_ghosts(state_, settings_, axis, side, across);
-    if (holds_up_gas(axis, side)) {
-      stratify_ghosts(state_, settings_.gravity, axis, side, ghost_layers, across, time, 0.5 * dt);
-    }
-    pour_in(axis, side, ghosts, time, true);
+    pour_in(axis, side, ghosts, time, &swept);
   }
 }
 

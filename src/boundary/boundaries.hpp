@@ -49,7 +49,7 @@ class Boundaries {
 
   // Each of these fills the ghosts beyond the physical sides along an axis, if there are any.
 
-  /// Any variables. Inflow is left to the side's own kind, and a hydrostatic wall mirrors.
+  /// Any variables. Inflow is left to the side's own kind.
   void fill(Array& array, std::span<const Quantity> quantities, int axis, Index width,
             const Box& across);
 
@@ -57,20 +57,19 @@ class Boundaries {
   void fill_state(int axis, Index width, const Box& across, double time);
 
   /// One layer of density, momentum and faces, and a second of the faces normal to the axis.
-  void fill_flow(int axis, const Box& across, double time, double dt);
+  void fill_flow(int axis, const Box& across, double time);
 
-  /// All that a sweep reads.
-  void fill_for_sweep(int axis, const Box& across, double time, double dt);
+  /// All that a sweep reads. `swept` is the time for which each axis has been swept in this step.
+  void fill_for_sweep(int axis, const Box& across, double time, const Vec3& swept);
 
  private:
-  bool holds_up_gas(int axis, int side) const;
   void fill_side(Array& array, std::span<const Quantity> quantities, int axis, int side,
                  Index width, const Box& across);
   void continue_front(Array& array, std::span<const Quantity> quantities, int axis, int side,
                       Index width, const Box& across);
   void continue_normal_faces(int axis, int side, const Box& across);
   void turn_back(int axis, int side, const Box& ghosts);
-  void pour_in(int axis, int side, const Box& ghosts, double time, bool for_sweep);
+  void pour_in(int axis, int side, const Box& ghosts, double time, const Vec3* swept = nullptr);
 
   const Topology& topology_;
   BoundarySettings settings_;

@@ -48,7 +48,7 @@ void Ghosts::fill_state(double time, Index width) {
   }
 }
 
-void Ghosts::fill_flow(double time, double dt, bool with_faces) {
+void Ghosts::fill_flow(double time, bool with_faces) {
   const Block& block = state_.block;
   Box across = block.points(at_corner);
   const auto exchange = [&](int d) {
@@ -63,7 +63,7 @@ void Ghosts::fill_flow(double time, double dt, bool with_faces) {
   };
   for (const int d : block.grid.active_axes()) {
     exchange(d);
-    boundaries_.fill_flow(d, across, time, dt);
+    boundaries_.fill_flow(d, across, time);
     across = across.with(d, -2, block.cells[d] + 3);
   }
   // Beside a cut, an oblique side's corners lie further along the front than a block can see.

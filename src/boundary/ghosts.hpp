@@ -30,7 +30,7 @@ class Ghosts {
 
   // What those of Boundaries fill, on all sides.
   void fill_state(double time, Index width);
-  void fill_flow(double time, double dt, bool with_faces);
+  void fill_flow(double time, bool with_faces);
 
   /// Gives each edge that blocks share, or that lies on a periodic wrap, its owner's value of
   /// variables `first` to `first + 2`. A block owns the edges on its lower sides.

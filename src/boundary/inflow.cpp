@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "method/limiter-inl.hpp"
+
 namespace solenoid {
 
 InflowSide::InflowSide(const Inflow& inflow, const State& state,
@@ -104,6 +106,30 @@ void InflowSide::update(double time) {
     normal_field_[column(at)] = inflow_.field[axis_](x, time);
     for (Index layer = 0; layer < ghost_layers; ++layer) sample(shifted(at, axis_, layer), time);
   });
+}
+
+Primitive InflowSide::carried_along(int axis, const Index3& at, Primitive w, double dt) const {
+  const Block& block = state_.block;
+  const Index global = block.offset[axis] + at[axis];
+  const Index inward = periodic_[axis] ? 0 : (global == 0) - (global == block.grid.cells[axis] - 1);
+  const Index3 middle = shifted(at, axis, inward);
+  const Index3 below = shifted(middle, axis, -1), above = shifted(middle, axis, 1);
+  if (!holds(below) || !holds(middle) || !holds(above)) return w;
+  const Primitive &a = ghost(below), &b = ghost(middle), &c = ghost(above);
+  const auto change = [lambda = dt / block.grid.spacing(axis)](double p, double q, double r) {
+    return lambda * HWY_NAMESPACE::limit(Limiter::monotonised_central, q - p, r - q);
+  };
+  const double u = ghost(at).velocity[axis];
+  const double spread = axis == 0 ? dt * u * state_.metric.cell(at[0]).curvature : 0;
+  const double expansion = spread + change(a.velocity[axis], b.velocity[axis], c.velocity[axis]);
+  const auto lose = [](double& value, double loss) { value -= std::min(loss, 0.5 * value); };
+  lose(w.density, u * change(a.density, b.density, c.density) + expansion * w.density);
+  lose(w.pressure,
+       u * change(a.pressure, b.pressure, c.pressure) + state_.gas.gamma * expansion * w.pressure);
+  w.velocity[2] -= spread * w.velocity[2];
+  for (int d = 0; d < 3; ++d)
+    w.velocity[d] -= u * change(a.velocity[d], b.velocity[d], c.velocity[d]);
+  return w;
 }
 
 // The fastest wave has Einfeldt's estimate.

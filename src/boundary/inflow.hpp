@@ -22,6 +22,11 @@ class InflowSide {
   bool holds(const Index3& at) const { return holds_[column(at)] != 0; }
 
   const Primitive& ghost(const Index3& at) const { return ghosts_[place(at)]; }
+
+  /// A ghost as a sweep along another axis would have left it, as far as the flow carries and
+  /// squeezes it. Without this it would not fit the cells, which have had that sweep.
+  Primitive carried_along(int axis, const Index3& at, Primitive w, double dt) const;
+
   double concentration(const Index3& at, int tracer) const {
     return concentrations_[place(at) * inflow_.tracers.size() + tracer];
   }

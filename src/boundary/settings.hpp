@@ -14,8 +14,7 @@ enum class BoundaryKind {
   reflecting,     ///< A conducting wall: normal velocity and normal field change sign.
   pseudo_vacuum,  ///< A wall that the field crosses: normal velocity and tangential field do.
   axis,           ///< r = 0: the r and phi components of vectors do.
-  hydrostatic,    ///< A conducting wall that holds up gas under gravity.
-  line_tied,      ///< A conducting wall without slip, which does so too.
+  line_tied,      ///< A conducting wall without slip.
   oblique,        ///< The solution continues along a front that meets the side at an angle.
 };
 
@@ -27,8 +26,7 @@ constexpr bool is_mirror(BoundaryKind kind) {
 
 /// Whether the side is a wall that no field line slides along, and that lets nothing through.
 constexpr bool is_conducting(BoundaryKind kind) {
-  return kind == BoundaryKind::reflecting || kind == BoundaryKind::hydrostatic ||
-         kind == BoundaryKind::line_tied;
+  return kind == BoundaryKind::reflecting || kind == BoundaryKind::line_tied;
 }
 
 /// A state that is prescribed beyond a side, in the frame in which the problem is posed.
@@ -53,7 +51,6 @@ struct Boundary {
 
 struct BoundarySettings {
   std::array<std::array<Boundary, 2>, 3> sides;  ///< By axis, then lower and upper.
-  VectorFunction gravity;                        ///< The acceleration, for walls that hold gas up.
   double resistivity = 0;  ///< Lets gas slip across a field that goes through a wall.
 
   /// Whether an inflow has a formula for the field, other than a plain 0.

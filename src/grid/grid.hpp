@@ -112,6 +112,7 @@ struct Block {
 struct ScalarFunction {
   std::function<double(const Vec3& position, double time)> evaluate;
   bool varies_in_time = true;
+  std::array<bool, 3> varies_along{true, true, true};
 
   explicit operator bool() const { return static_cast<bool>(evaluate); }
   /// The value, or 0 if empty.

@@ -1,5 +1,6 @@
 #include "io/history.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -16,6 +17,7 @@ class Totals {
  public:
   Totals(const Config& config, const Solver& solver)
       : state_(solver.state()),
+        potential_(solver.potential()),
         columns_(config.output.history_columns),
         concentrations_(config.tracer_names.size()),
         sums_(integral::count + concentrations_.size() + columns_.size()),
@@ -24,7 +26,7 @@ class Totals {
   }
 
   void add_block() {
-    integrate_block(state_, sums_, maxima_);
+    integrate_block(state_, potential_, sums_, maxima_);
     if (!columns_.empty())
       for_each(state_.block.interior(), [&](const Index3& at) { add_columns(at); });
   }
@@ -83,6 +85,7 @@ class Totals {
   }
 
   const State& state_;
+  const Array* potential_;
   const std::vector<HistoryColumn>& columns_;
   std::vector<double> concentrations_;
   std::vector<ExactSum> sums_;
@@ -158,6 +161,11 @@ HistoryRow measure_history(const Config& config, const Solver& solver, double dt
   for (std::size_t n = 0; n < config.output.history_columns.size(); ++n) {
     row.push_back({config.output.history_columns[n].name, totals.column(n)});
   }
+  // A user's column of this name has the right of way.
+  if (solver.potential() != nullptr &&
+      std::ranges::count(row, "energy_with_potential", &HistoryValue::name) == 0)
+    row.push_back(
+        {"energy_with_potential", totals.sum(integral::energy) + totals.sum(integral::potential)});
   return row;
 }
 

@@ -11,7 +11,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-void integrate_tiles(const State& state, std::span<ExactSum> sums, std::span<double> maxima) {
+void integrate_tiles(const State& state, const Array* potential, std::span<ExactSum> sums,
+                     std::span<double> maxima) {
   const Gas gas = state.gas;
   TileSums terms(sums.first(integral::count + state.tracers.variables()));
   std::array<Simd, extreme::count> largest{0, 0, -HUGE_VAL, -HUGE_VAL};
@@ -39,6 +40,7 @@ void integrate_tiles(const State& state, std::span<ExactSum> sums, std::span<dou
     put(integral::magnetic, magnetic);
     put(integral::thermal, thermal);
     put(integral::energy, gas.isothermal() ? kinetic + magnetic : q.energy);
+    put(integral::potential, potential ? q.density * load(potential->cell(at)) : Simd(0));
     for (int t = 0; t < state.tracers.variables(); ++t)
       put(integral::count + t, load(state.tracers.cell(at), t));
     terms.next();
@@ -61,8 +63,9 @@ namespace solenoid {
 
 HWY_EXPORT(integrate_tiles);
 
-void integrate_block(const State& state, std::span<ExactSum> sums, std::span<double> maxima) {
-  HWY_DYNAMIC_DISPATCH(integrate_tiles)(state, sums, maxima);
+void integrate_block(const State& state, const Array* potential, std::span<ExactSum> sums,
+                     std::span<double> maxima) {
+  HWY_DYNAMIC_DISPATCH(integrate_tiles)(state, potential, sums, maxima);
 }
 
 }  // namespace solenoid

@@ -14,7 +14,8 @@ constexpr int kinetic = 4;
 constexpr int magnetic = 5;
 constexpr int thermal = 6;
 constexpr int energy = 7;
-constexpr int count = 8;
+constexpr int potential = 8;
+constexpr int count = 9;
 }  // namespace integral
 
 // The places of its maxima; a minimum is the maximum of the negative.
@@ -27,7 +28,8 @@ constexpr int count = 4;
 }  // namespace extreme
 
 /// Adds to the sums, and sets the maxima. On a cylindrical grid the third momentum is the angular
-/// one.
-void integrate_block(const State& state, std::span<ExactSum> sums, std::span<double> maxima);
+/// one. `potential` may be null.
+void integrate_block(const State& state, const Array* potential, std::span<ExactSum> sums,
+                     std::span<double> maxima);
 
 }  // namespace solenoid

@@ -52,20 +52,28 @@ HWY_INLINE Real largest_fall(const auto& velocity) {
   return fall;
 }
 
+/// What sets some sweeps apart.
+struct Traits {
+  bool long_cells = false;  ///< See flows_along_field.
+  bool stratified = false;  ///< Under gravity, where density must not diffuse in gas at rest.
+};
+
 /// Each family's epsilon. `ryu98` takes the settings as they are. The default scheme scales them
 /// with a Courant number, and adds to them where the flow converges, by `compression`, along any
 /// axis.
 template <class Real>
 HWY_INLINE PerFamily<Real> wave_epsilons(const Linearised<Real>& face, Real compression,
-                                         const StepRatios& ratios, const auto& method) {
+                                         const StepRatios& ratios, Traits traits,
+                                         const auto& method) {
   const Real flow = abs(face.roe.velocity[0]);
   const Real sonic = ratios.lambda * (flow + face.speeds.cf);
   const Real magnetic = ratios.lambda * (flow + face.speeds.alfven);
   const Real extra = min(0.3, ratios.half_lambda * compression);
   const auto& [fast, alfven, slow, contact] = method.epsilon;
+  const Real carried = traits.stratified ? Real(ratios.lambda * flow) : magnetic;
   if (method.ryu98) return {fast, alfven, slow, contact};
   return {fast * sonic + extra, alfven * magnetic + extra, slow * magnetic + extra,
-          contact * magnetic + extra};
+          contact * carried + extra};
 }
 
 // The same for all the waves of a face or a cell.
@@ -100,17 +108,17 @@ HWY_INLINE Real epsilon_of(int k, const Waves<Real>& w, bool long_cells, const a
 template <class Real>
 HWY_INLINE Waves<Real> find_waves(const Cell<Real>& left, const Cell<Real>& right,
                                   const Linearised<Real>& face, Real compression,
-                                  const StepRatios& ratios, bool long_cells, const auto& method) {
+                                  const StepRatios& ratios, Traits traits, const auto& method) {
   Waves<Real> w{method.magnetised ? reorder(wave_strengths(left, right, face), face, method)
                                   : gas_wave_strengths(left, right, face),
                 reorder(courant_numbers(face, ratios.lambda), face, method),
                 {},
-                wave_epsilons(face, compression, ratios, method)};
+                wave_epsilons(face, compression, ratios, traits, method)};
 #pragma GCC unroll 8
   for (int k = 0; k < wave_count; ++k) {
     if (has_wave(k, method))
       w.g_tilde[k] =
-          harten_g_tilde(w.alpha[k], w.nu[k], epsilon_of(k, w, long_cells, method), method);
+          harten_g_tilde(w.alpha[k], w.nu[k], epsilon_of(k, w, traits.long_cells, method), method);
   }
   return w;
 }
@@ -128,6 +136,42 @@ HWY_INLINE PerWave<Real> limit_waves(const PerWave<Real>& left, const PerWave<Re
     if (long_cells) g[k] = where(along_field, limit(Limiter::minmod, left[k], right[k]), g[k]);
   }
   return g;
+}
+
+/// The same to third order, as one of the cell's faces sees it, from g~ on the other one, `beyond`.
+template <class Real>
+HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const PerWave<Real>& beyond,
+                                                 bool long_cells, const auto& method) {
+  PerWave<Real> g{};
+#pragma GCC unroll 8
+  for (int k = 0; k < wave_count; ++k) {
+    if (!has_wave(k, method)) continue;
+    g[k] = limit_third_order(w.g_tilde[k], beyond[k], abs(w.nu[k]));
+    if (long_cells)
+      g[k] = where(flows_along_field(w), limit(Limiter::minmod, w.g_tilde[k], beyond[k]), g[k]);
+  }
+  return g;
+}
+
+/// How far a cell lies within a shock that runs along the sweep, from 0 to 1. `fall` is that of the
+/// velocity along the sweep, and `compression` the largest along any axis.
+template <class Real>
+HWY_INLINE Real within_shock(Real compression, Real fall, Real fast_speed) {
+  return min(1, max(0, 3 * (compression - max(fall, 0)) / fast_speed - 0.2));
+}
+
+/// Such a shock would corrugate if it crosses thin cells the long way, since it moves little in a
+/// step. So as far as they lie within it, the cells of a face lose their g, and epsilon rises.
+template <class Real>
+HWY_INLINE void flatten(Real left, Real right, Waves<Real>& w, PerWave<Real>& g_left,
+                        PerWave<Real>& g_right) {
+#pragma GCC unroll 8
+  for (int k = 0; k < wave_count; ++k) {
+    g_left[k] = (1 - left) * g_left[k];
+    g_right[k] = (1 - right) * g_right[k];
+  }
+#pragma GCC unroll 4
+  for (Real& epsilon : w.epsilon) epsilon = max(epsilon, 0.5 * max(left, right));
 }
 
 template <class Real>

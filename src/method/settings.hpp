@@ -10,9 +10,9 @@ enum class SchemeName {
   ryu98,     ///< As printed in Ryu, Miniati, Jones & Frank (1998).
 };
 
-enum class Limiter { monotonised_central, minmod };
+enum class Limiter { monotonised_central, minmod, third_order };
 /// The values of `scheme.limiter`, in the same order.
-inline constexpr std::array limiter_names{"mc", "minmod"};
+inline constexpr std::array limiter_names{"mc", "minmod", "third_order"};
 
 /// Harten's dissipation for each family of waves (equation 13), between 0 and 0.5.
 struct Epsilon {
@@ -31,6 +31,7 @@ struct SchemeSettings {
   /// Whether the Alfven and slow speeds take the sign of the normal field. A wave then keeps its
   /// name where that field passes through zero, and the limiter does not clip it there.
   bool signed_speeds = true;
+  bool follows_entropy = false;  ///< In cold gas: see cold_gas-inl.hpp.
 
   /// A scheme with its own limiter and epsilons.
   static SchemeSettings named(SchemeName name) {

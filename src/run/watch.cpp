@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "run/cold_share.hpp"
 #include "run/console.hpp"
 #include "run/open_sides.hpp"
 
@@ -12,6 +13,8 @@ namespace {
 
 constexpr double most_share_from_floors = 1e-6;
 constexpr double most_share_from_open_sides = 0.5;
+constexpr double most_cold_share = 0.3;
+constexpr Index steps_between_looks_for_cold_gas = 100;
 
 double column_value(const HistoryRow& row, const std::string& name) {
   return std::ranges::find(row, name, &HistoryValue::name)->value;
@@ -46,11 +49,28 @@ bool warn_of_open_sides(const Solver& solver, const HistoryRow& row) {
   return true;
 }
 
+bool warn_of_cold_gas(const Solver& solver) {
+  if (solver.state().gas.isothermal() || solver.problem().scheme.follows_entropy) return false;
+  const double share = cold_share(solver);
+  if (!(share > most_cold_share)) return false;
+  warn(solver.communicator(),
+       fmt::format(
+           "at t = {:.6g} about {:.0f}% of the mass is so cold, beside its flow or its field, "
+           "that truncation error will swamp its heat. If its temperature matters, set "
+           "scheme.cold_gas: entropy",
+           solver.state().time, 100 * share));
+  return true;
+}
+
 }  // namespace
 
 void Watch::look(const Solver& solver, const HistoryRow& row) {
   if (!warned_of_floors_) warned_of_floors_ = warn_of_floors(solver, row);
   if (!warned_of_open_sides_) warned_of_open_sides_ = warn_of_open_sides(solver, row);
+  if (!warned_of_cold_gas_ && solver.state().step >= next_look_for_cold_gas_) {
+    warned_of_cold_gas_ = warn_of_cold_gas(solver);
+    next_look_for_cold_gas_ = solver.state().step + steps_between_looks_for_cold_gas;
+  }
 }
 
 }  // namespace solenoid

@@ -14,6 +14,8 @@ class Watch {
  private:
   bool warned_of_floors_ = false;
   bool warned_of_open_sides_ = false;
+  bool warned_of_cold_gas_ = false;
+  Index next_look_for_cold_gas_ = 0;
 };
 
 }  // namespace solenoid

@@ -27,9 +27,17 @@ struct Sweep {
   }
   /// Whether the cells are so much longer along this axis than along another as to need care.
   bool has_long_cells() const {
-    const auto thinness = [&](int d) { return work.state.metric.inverse_spacing(d); };
-    return std::max({thinness(0), thinness(1), thinness(2)}) > 8.5 * thinness(axis);
+    const auto fineness = [&](int d) { return work.state.metric.inverse_spacing(d); };
+    return std::max({fineness(0), fineness(1), fineness(2)}) > 8.5 * fineness(axis);
   }
+  /// 0 unless the cells are over twice as long along another axis as along this; 1 from 4 times on.
+  double thinness() const {
+    const Grid& grid = work.state.block.grid;
+    double longest = 0;
+    for (const int d : grid.active_axes()) longest = std::max(longest, grid.spacing(d));
+    return std::clamp(longest / grid.spacing(axis) / 1.9 - 1.1, 0.0, 1.0);
+  }
+  bool has_gravity() const { return work.gravity && work.gravity->drops[axis].variables() > 0; }
   bool is_first() const {
     return axis ==
            *std::ranges::find_if(order, [&](int d) { return work.state.block.grid.active(d); });
@@ -60,11 +68,16 @@ inline Index bundles_in(int axis, const Box& slab) {
                    : tiles_for(slab.extent(0)) * slab.extent(3 - axis);
 }
 
-/// Of cell `i` in each of a bundle's pencils.
-Simd volumes(const auto& bundle, const Sweep& sweep, Index i) {
+/// Of a bundle's pencils. Times the metric's factor along them, they give a cell's volume.
+Simd cross_sections(const auto& bundle, const Sweep& sweep) {
   Lanes values{};
-  for (Index lane = 0; lane < bundle.pencils(); ++lane)
-    values[lane] = sweep.work.state.metric.volume(bundle.cell_of(lane, i));
+  for (Index lane = 0; lane < bundle.pencils(); ++lane) {
+    const Index3 at = bundle.cell_of(lane, 0);
+    const auto factor = [&](int d) {
+      return *sweep.work.state.metric.factors(at_centre, d, at[d]);
+    };
+    values[lane] = factor((sweep.axis + 1) % 3) * factor((sweep.axis + 2) % 3);
+  }
   return load_unaligned(values.data());
 }
 
@@ -77,6 +90,32 @@ void add_to_plane(const Bundle& bundle, const ConservedOf<Simd>& flux, Plane& pl
     total = total + State::conserved(&tile[lane], lanes);
   }
 }
+
+/// The drops of the potential along one bundle after another.
+class PencilGravity {
+ public:
+  explicit PencilGravity(const Sweep& sweep)
+      : drops_(sweep.has_gravity() ? &sweep.work.gravity->drops[sweep.axis] : nullptr),
+        length_(sweep.length() + 2 * margin),
+        lines_(wanted() ? drop::count * length_ : 0) {}
+
+  bool wanted() const { return drops_ != nullptr; }
+
+  void select(const auto& bundle) {
+    for (int v = 0; v < drop::count && wanted(); ++v)
+      bundle.read_line(*drops_, v, ghost_layers, &lines_[v * length_ + margin]);
+  }
+
+  HWY_INLINE Simd across_cell(Index i) const { return lines_[drop::cell * length_ + margin + i]; }
+  HWY_INLINE Simd across_face(Index i) const { return lines_[drop::face * length_ + margin + i]; }
+
+ private:
+  static constexpr Index margin = ghost_layers + lanes;  // Room for the tiles that hold the ghosts.
+
+  const Array* drops_;
+  Index length_;
+  std::vector<Simd> lines_;
+};
 
 /// The conducting walls at the ends of one bundle after another.
 class PencilWalls {

@@ -96,10 +96,11 @@ class Columns {
 
   void finish() const {}
 
-  void read_tracer(int tracer, Simd* line) const {
-    const Array& tracers = sweep_.work.state.tracers;
-    for (Index i = 0; i < length_; ++i)
-      line[i] = load(tracers.cell(start_) + i * tracers.stride(axis), tracer);
+  /// A variable of any array along the pencils, with so many of its own ghosts.
+  void read_line(const Array& array, int variable, Index ghosts, Simd* line) const {
+    const double* first = array.cell(start_);
+    const Index stride = array.stride(axis);
+    for (Index i = -ghosts; i < length_ + ghosts; ++i) line[i] = load(first + i * stride, variable);
   }
 
   void write_tracer(int tracer, const Simd* line) const {

@@ -77,6 +77,7 @@ IdealStep::IdealStep(State& state, Ghosts& ghosts, const SchemeSettings& scheme,
                                                    : thickness) {
   for (const char* name : {"fallbacks", "floors", "floor_mass", "floor_energy", "low_beta_energy"})
     ledger[name];
+  if (scheme.follows_entropy) ledger["cold_gas_energy"];
   for (int d = 0; d < 3; ++d) {
     for (int side = 0; side < 2; ++side) {
       if (ghosts.boundaries().inflow(d, side) != nullptr) watch(d, side * state.block.cells[d]);

@@ -9,49 +9,24 @@
 #define SOLENOID_MARCH_INL
 #endif
 
+#include "method/cold_gas-inl.hpp"
 #include "method/curvature-inl.hpp"
 #include "method/fallback-inl.hpp"
+#include "method/gravity-inl.hpp"
 #include "method/harten-inl.hpp"
 #include "parallel/tile_sums-inl.hpp"
-#include "scheme/recent-inl.hpp"
+#include "scheme/march_plan-inl.hpp"
 #include "scheme/tracers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// How many places each stage is behind the newest cell.
-namespace lag {
-constexpr int read = 0, average = 0, speeds = 1, vectors = 1, waves = 2, limit = 3, flux = 3,
-              update = 4, commit = 5;
-}
-
-/// How far beyond the pencil's ends a stage must go. A cell is final once its neighbours are tried.
-namespace margin {
-constexpr Index commit = 0, update = commit + 1, flux = update, limit = flux + 1, waves = limit;
-constexpr Index read = waves + 1;
-static_assert(read == ghost_layers);
-}  // namespace margin
-
-/// What a cell's update leaves for its commit.
-struct Pending {
-  Simd monopoles;
-  Triple<Simd> emf;
+/// A turn is compiled three times, so that what a sweep does not need costs it nothing.
+enum class Turn {
+  plain,
+  extended,  ///< With any of gravity, cold gas, thin cells and the third-order limiter.
+  general,   ///< Also near the ends of the pencils, and in long cells.
 };
-
-/// What the stages pass on.
-namespace kept {
-inline constexpr Kept<Cell<Simd>, lag::read, lag::commit + 1> cell;
-inline constexpr Kept<Simd, lag::read, lag::waves + 1, decltype(cell)> compression;
-inline constexpr Kept<RoeState<Simd>, lag::average, lag::flux, decltype(compression)> roe;
-inline constexpr Kept<Speeds<Simd>, lag::speeds, lag::flux, decltype(roe)> speeds;
-inline constexpr Kept<Eigenvectors<Simd>, lag::vectors, lag::flux, decltype(speeds)> vectors;
-inline constexpr Kept<Waves<Simd>, lag::waves, lag::flux, decltype(vectors)> waves;
-/// For the eigenvectors of the cell's right face.
-inline constexpr Kept<PerWave<Simd>, lag::limit, lag::flux + 1, decltype(waves)> g;
-inline constexpr Kept<Flux<Simd>, lag::flux, lag::commit, decltype(g)> flux;
-inline constexpr Kept<Pending, lag::update, lag::commit, decltype(flux)> pending;
-inline constexpr Kept<Fluid<Simd>, lag::read, lag::commit, decltype(pending)> before_curvature;
-}  // namespace kept
 
 template <class M, class Bundle, bool curved>
 class March {
@@ -61,15 +36,22 @@ class March {
       : bundle_(sweep),
         ghosts_(sweep),
         tracers_(sweep, cells),
+        gravity_(sweep),
         method_(method),
         sweep_(sweep),
         metric_(cells),
+        lengths_(sweep.work.state.metric.factors(at_centre, sweep.axis, 0)),
         dt_(sweep.work.dt),
         ratios_{dt_ * sweep.work.state.metric.inverse_spacing(sweep.axis)},
         length_(sweep.length()),
         planes_(length_ + 1),
+        thinness_(M::ryu98 ? 0 : sweep.thinness()),
         is_first_(sweep.is_first()),
-        long_cells_(!M::ryu98 && M::magnetised && sweep.has_long_cells()) {
+        long_cells_(!M::ryu98 && M::magnetised && sweep.has_long_cells()),
+        has_floor_(gravity_.wanted() && sweep.work.gravity->has_floor[sweep.axis]) {
+    if (gravity_.wanted()) work_.emplace(std::span(&sweep.work.ledger["gravity_energy"], 1));
+    if (follows_entropy<Turn::general>())
+      heat_.emplace(std::span(&sweep.work.ledger["cold_gas_energy"], 1));
     for (int d = 0; d < 3; ++d) {
       later_[d] = sweep.comes_before(Bundle::order[d]) ? 1 : 0;
       inactive_[d] = !sweep.work.state.block.grid.active(Bundle::order[d]);
@@ -80,16 +62,23 @@ class March {
   }
 
   HWY_NOINLINE void run() {
+    constexpr Turn any = Turn::general;
+    const bool is_plain =
+        !(has_gravity<any>() || follows_entropy<any>() || is_thin<any>() || is_third_order<any>());
+    const Index end_of_middle = long_cells_ ? 0 : length_;
     for (Index bundle = 0, end = bundles_in(sweep_.axis, sweep_.slab); bundle < end; ++bundle) {
       bundle_.select(bundle);
       ghosts_.select(bundle);
       pencils_ = first_lanes(bundle_.pencils());
       walls_.select(bundle_, sweep_);
+      gravity_.select(bundle_);
+      if (work_ || heat_) sections_ = cross_sections(bundle_, sweep_);
       Simd* slots = recent_.first_slots();
       Index turn = -margin::read;
       const auto go_on = [&]() SOLENOID_INLINE { ++turn, slots = recent_.next_slots(slots); };
       for (; turn < lag::commit; go_on()) take_general_turn(turn, slots);
-      for (; turn < length_ && !long_cells_; go_on()) take_turn<false>(turn, slots);
+      for (; turn < end_of_middle && is_plain; go_on()) take_turn<Turn::plain>(turn, slots);
+      for (; turn < end_of_middle; go_on()) take_extended_turn(turn, slots);
       for (; turn < length_ + lag::commit; go_on()) take_general_turn(turn, slots);
       write_face({length_, slots});
       bundle_.finish();
@@ -98,37 +87,71 @@ class March {
   }
 
  private:
-  /// Unless `general`, for speed, it is far from the ends, and the cells are not long.
-  template <bool general>
+  template <Turn kind>
+  HWY_INLINE bool has_gravity() const {
+    return kind != Turn::plain && gravity_.wanted();
+  }
+  template <Turn kind>
+  HWY_INLINE bool follows_entropy() const {
+    return kind != Turn::plain && !M::isothermal && method_.follows_entropy;
+  }
+  template <Turn kind>
+  HWY_INLINE bool is_thin() const {
+    return kind != Turn::plain && !M::ryu98 && thinness_ > 0;
+  }
+  template <Turn kind>
+  HWY_INLINE bool is_third_order() const {
+    return kind != Turn::plain && method_.limiter == Limiter::third_order;
+  }
+  template <Turn kind>
+  HWY_INLINE bool is_long() const {
+    return kind == Turn::general && long_cells_;
+  }
+
+  template <Turn kind>
   HWY_INLINE void take_turn(Index turn, Simd* slots) {
     // There is one more face than there are cells. Without the barrier, the compiler would load
     // for later stages early, and run out of registers.
     const auto due = [&](Index lag, Index margin, Index faces = 0) {
       asm volatile("" ::: "memory");
-      return !general || (turn - lag >= -margin && turn - lag < length_ + margin + faces);
+      return kind != Turn::general ||
+             (turn - lag >= -margin && turn - lag < length_ + margin + faces);
     };
-    if (due(lag::read, margin::read)) read<general>({turn - lag::read, slots});
-    if (due(lag::waves, margin::waves, 1)) decompose<general>({turn - lag::waves, slots});
-    if (due(lag::average, margin::waves, 1)) average({turn - lag::average, slots});
-    if (due(lag::limit, margin::limit)) limit<general>({turn - lag::limit, slots});
+    if (due(lag::read, margin::read)) read<kind>({turn - lag::read, slots});
+    if (due(lag::waves, margin::waves, 1)) decompose<kind>({turn - lag::waves, slots});
+    if (due(lag::average, margin::waves, 1)) average<kind>({turn - lag::average, slots});
+    if (due(lag::limit, margin::limit)) limit<kind>({turn - lag::limit, slots});
     if (due(lag::speeds, margin::waves, 1)) solve_speeds({turn - lag::speeds, slots});
-    if (due(lag::flux, margin::flux, 1)) find_flux<general>({turn - lag::flux, slots});
+    if (due(lag::flux, margin::flux, 1)) find_flux<kind>({turn - lag::flux, slots});
     if (due(lag::vectors, margin::waves, 1)) solve_vectors({turn - lag::vectors, slots});
     bundle_.look_ahead(turn);
-    if (due(lag::update, margin::update)) try_update<general>({turn - lag::update, slots});
-    if (due(lag::commit, margin::commit)) commit({turn - lag::commit, slots});
+    if (due(lag::update, margin::update)) try_update<kind>({turn - lag::update, slots});
+    if (due(lag::commit, margin::commit)) commit<kind>({turn - lag::commit, slots});
   }
 
-  HWY_NOINLINE void take_general_turn(Index turn, Simd* slots) { take_turn<true>(turn, slots); }
+  HWY_NOINLINE void take_general_turn(Index turn, Simd* slots) {
+    take_turn<Turn::general>(turn, slots);
+  }
+  HWY_NOINLINE void take_extended_turn(Index turn, Simd* slots) {
+    take_turn<Turn::extended>(turn, slots);
+  }
 
-  template <bool general>
+  template <Turn kind>
   HWY_INLINE void read(Place<lag::read> i) {
-    const double* tile =
-        general && ghosts_.holds(i.index) ? ghosts_.cell(i.index) : bundle_.read(i.index);
+    const double* tile = kind == Turn::general && ghosts_.holds(i.index) ? ghosts_.cell(i.index)
+                                                                         : bundle_.read(i.index);
     Fluid<Simd> fluid =
         find_primitives(load_conserved<M::magnetised>(tile, Bundle::order), method_);
     kept::compression.set(i, load(tile, var::compression));
     if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_density(i.index, fluid.q.density);
+    if (follows_entropy<kind>()) kept::adiabat.set(i, adiabat_of(fluid, method_));
+    if (has_gravity<kind>()) {
+      const Triple<Simd>& v = fluid.velocity;
+      const Simd speed2 = curved ? v[0] * v[0] + v[2] * v[2] : Simd(v[0] * v[0]);
+      kept::load.set(
+          i, find_load(fluid, gravity_.across_cell(i.index), speed2, has_floor_, ratios_, method_));
+      fluid = kicked(fluid, kept::load(i).kick, method_);
+    }
     if (curved) {
       kept::before_curvature.set(i, fluid);
       fluid = follow_curvature(fluid, 0.5 * dt_ * metric_[i.index].curvature, method_);
@@ -136,8 +159,13 @@ class March {
     kept::cell.set(i, make_cell(fluid, method_));
   }
 
+  template <Turn kind>
   HWY_INLINE void average(Place<lag::average> i) {
     kept::roe.set(i, roe_average(kept::cell(i.before()), kept::cell(i), method_));
+    if (!has_gravity<kind>()) return;
+    const Simd whole = hydrostatic_step(kept::cell(i.before()), kept::cell(i),
+                                        gravity_.across_face(i.index), method_);
+    kept::step.set(i, {whole, 0.5 * (kept::load(i.before()).held + kept::load(i).held) * whole});
   }
 
   HWY_INLINE static void solve_speeds(Place<lag::speeds> i) {
@@ -158,7 +186,7 @@ class March {
     return M::magnetised ? align(values, kept::vectors(i), kept::vectors(i.after())) : values;
   }
 
-  template <bool general>
+  template <Turn kind>
   HWY_INLINE void decompose(Place<lag::waves> i) {
     const Simd compression = max(kept::compression(i.before()), kept::compression(i));
     Cell<Simd> left = kept::cell(i.before()), right = kept::cell(i);
@@ -166,25 +194,40 @@ class March {
       left = at_radius(left, metric_[i.index - 1].flux.upper / metric_[i.index - 1].inverse_width);
       right = at_radius(right, metric_[i.index].flux.lower / metric_[i.index].inverse_width);
     }
-    kept::waves.set(
-        i, find_waves(left, right, face(i), compression, ratios_, general && long_cells_, method_));
+    if (has_gravity<kind>()) right.pressure = right.pressure - kept::step(i).held;
+    const Traits traits{is_long<kind>(), has_gravity<kind>()};
+    kept::waves.set(i, find_waves(left, right, face(i), compression, ratios_, traits, method_));
   }
 
-  template <bool general>
+  template <Turn kind>
   HWY_INLINE void limit(Place<lag::limit> i) {
+    if (is_thin<kind>()) {
+      const Simd fall = kept::cell(i.before()).velocity[0] - kept::cell(i.after()).velocity[0];
+      const Simd fast_speed = 0.5 * (face(i).speeds.cf + face(i.after()).speeds.cf);
+      kept::shocked.set(i, thinness_ * within_shock(kept::compression(i), fall, fast_speed));
+    }
     const PerWave<Simd> left = across(i, kept::waves(i).g_tilde);
+    if (is_third_order<kind>()) return kept::g.set(i, left);  // Each face limits it for itself.
     const Mask along_field =
         flows_along_field(kept::waves(i)) || flows_along_field(kept::waves(i.after()));
     const PerWave<Simd> right = kept::waves(i.after()).g_tilde;
-    kept::g.set(i, limit_waves(left, right, general && long_cells_, along_field, method_));
+    kept::g.set(i, limit_waves(left, right, is_long<kind>(), along_field, method_));
   }
 
-  template <bool general>
+  template <Turn kind>
   HWY_INLINE void find_flux(Place<lag::flux> i) {
-    const PerWave<Simd> right = across(i, kept::g(i));
-    const PerWave<Simd> beta = reorder(
-        harten_betas(kept::waves(i), kept::g(i.before()), right, general && long_cells_, method_),
-        face(i), method_);
+    Waves<Simd> w = kept::waves(i);
+    PerWave<Simd> left = kept::g(i.before()), right;
+    if (is_third_order<kind>()) {
+      left = limit_waves_third_order(w, left, is_long<kind>(), method_);
+      right = limit_waves_third_order(w, across(i, kept::waves(i.after()).g_tilde), is_long<kind>(),
+                                      method_);
+    } else {
+      right = across(i, kept::g(i));
+    }
+    if (is_thin<kind>()) flatten(kept::shocked(i.before()), kept::shocked(i), w, left, right);
+    const PerWave<Simd> beta =
+        reorder(harten_betas(w, left, right, is_long<kind>(), method_), face(i), method_);
     const ConservedOf<Simd> waves = M::magnetised ? sum_waves(beta, face(i), method_)
                                                   : sum_gas_waves(beta, kept::roe(i), method_);
     const Cell<Simd> left_cell = kept::cell(i.before()), right_cell = kept::cell(i);
@@ -195,14 +238,41 @@ class March {
       flux = with_spin_on_mass(flux, left_cell, right_cell, face(i).speeds.cf,
                                half_width * half_width, method_);
     }
+    if (has_gravity<kind>())
+      flux.total = with_held_step(flux.total, kept::roe(i), kept::step(i).held, ratios_, method_);
     kept::flux.set(i, flux);
-    if (general && walls_.has(i.index)) seal(i, pencils_);
+    if (kind == Turn::general && walls_.has(i.index)) seal(i, pencils_);
+    if (follows_entropy<kind>()) carry_adiabat(i);
   }
 
-  template <bool general>
+  HWY_INLINE void carry_adiabat(auto i) {
+    const Simd mass = kept::flux(i).total.density;
+    const Mask up = mass > 0;
+    const Simd below = kept::adiabat(i.before()), above = kept::adiabat(i);
+    const Simd behind = where(up, kept::adiabat(i.before().before()), kept::adiabat(i.after()));
+    const Simd share = ratios_.lambda * abs(mass) /
+                       where(up, original(i.before()).q.density, original(i).q.density);
+    kept::adiabat_flux.set(i, mass * carried_concentration(behind, where(up, below, above),
+                                                           where(up, above, below), share));
+  }
+
+  HWY_INLINE Mask is_cold(Place<lag::update> i) const {
+    const auto around = [&](int n) SOLENOID_INLINE -> Fluid<Simd> {
+      if (n < 0) return n == -1 ? original(i.before()) : original(i.before().before());
+      return n == 0 ? original(i) : n == 1 ? original(i.after()) : original(i.after().after());
+    };
+    const double turn = curved ? metric_[i.index].curvature / metric_[i.index].inverse_width : 0;
+    return follows_adiabat<Simd>(around, turn, method_);
+  }
+
+  template <Turn kind>
   HWY_INLINE void try_update(Place<lag::update> i) {
-    const Swept<Simd> after = advance_cell(i);
-    const Mask sound = is_sound(after.q, original(i), kept::cell(i.before()), kept::cell(i),
+    if (follows_entropy<kind>()) kept::coldness.set(i, where(is_cold(i), 1, 0));
+    const Swept<Simd> after = advance_cell<kind>(i);
+    ConservedOf<Simd> judged = after.q;  // Its neighbours have not had their second kick.
+    if (M::isothermal && has_gravity<kind>())
+      judged.momentum[0] = judged.momentum[0] - judged.density * kept::load(i).kick;
+    const Mask sound = is_sound(judged, original(i), kept::cell(i.before()), kept::cell(i),
                                 kept::cell(i.after()), method_);
     const Mask above_floors =
         exceeds(after.q, method_.density_floor, method_.pressure_floor, method_);
@@ -211,18 +281,26 @@ class March {
       troubles_ |= 1U;
       failed_[i.index & 3] = pencils_ && !sound;
     }
-    if (!general || !ghosts_.holds(i.index)) propose(i, after);
+    if (kind != Turn::general || !ghosts_.holds(i.index)) propose<kind>(i, after);
   }
 
+  template <Turn kind>
   HWY_INLINE void commit(Place<lag::commit> i) {
     if (HWY_UNLIKELY((troubles_ & 7U) != 0)) rescue(i);
     write_face(i);
+    if (has_gravity<kind>()) count(i, kept::work(i), *work_);
+    if (follows_entropy<kind>()) count(i, kept::heat(i), *heat_);
     if (!M::magnetised) return bundle_.add(i.index, {});
     const Fluid<Simd> fluid = original(i);
     const Pending pending = kept::pending(i);
     const auto powell =
         rounded(pending.monopoles * powell_terms(fluid.velocity, fluid.q.field, fluid.v_dot_b));
     bundle_.add(i.index, {powell.momentum, powell.energy, pending.emf});
+  }
+
+  HWY_INLINE void count(Place<lag::commit> i, Simd energy, TileSums& sum) {
+    sum.put(0, pencils_, energy * sections_ * lengths_[i.index]);
+    sum.next();
   }
 
   /// Redoes a cell with HLL on both faces of each that failed. Other lanes keep their bits.
@@ -232,13 +310,13 @@ class March {
     };
     fall_back(i, failed(i.index - 1) || failed(i.index));
     fall_back(i.after(), failed(i.index) || failed(i.index + 1));
-    Swept<Simd> after = advance_cell(i);
+    Swept<Simd> after = advance_cell<Turn::general>(i);
     const ConservedOf<Simd> low = after.q;
     after.q = apply_floors(low, original(i).pressure, method_);
-    propose(i, after);
+    propose<Turn::general>(i, after);
     const Mask floored =
         pencils_ && !exceeds(low, method_.density_floor, method_.pressure_floor, method_);
-    const Simd volume = volumes(bundle_, sweep_, i.index);
+    const Simd volume = cross_sections(bundle_, sweep_) * lengths_[i.index];
     Ledger& ledger = sweep_.work.ledger;
     add_lanes(failed(i.index), 1, ledger["fallbacks"]);
     add_lanes(floored, 1, ledger["floors"]);
@@ -250,32 +328,71 @@ class March {
     const Flux<Simd> hll = hll_flux(kept::cell(face.before()), kept::cell(face), method_);
     kept::flux.set(face, where(wanted, hll, kept::flux(face)));
     if (walls_.has(face.index)) seal(face, wanted);
+    if (follows_entropy<Turn::general>()) carry_adiabat(face);
   }
 
-  /// The cell as the sweep found it.
+  /// The cell as the sweep found it, but for gravity's first kick.
   HWY_INLINE Fluid<Simd> original(auto i) const {
     if (curved) return kept::before_curvature(i);
     return kept::cell(i);
   }
 
+  /// What leaves a cell in the step, per volume, of a scalar with these fluxes.
+  HWY_INLINE Simd lost(Index i, Simd lower, Simd upper) const {
+    if constexpr (curved) return dt_ * net(metric_[i].flux, lower, upper);
+    return ratios_.lambda * (upper - lower);
+  }
+
+  template <Turn kind>
   HWY_INLINE Swept<Simd> advance_cell(auto i) {
-    if constexpr (curved) {
-      const CellMetric& cell = metric_[i.index];
-      Swept<Simd> after = advance(
-          original(i), curved_outflow(kept::flux(i), kept::flux(i.after()), cell, dt_), method_);
-      after.q.momentum[0] = with_hoop_stress(original(i).q, after.q, dt_ * cell.curvature);
-      return after;
+    const Fluid<Simd> before = original(i);
+    const Flux<Simd> lower = kept::flux(i), upper = kept::flux(i.after());
+    Swept<Simd> after = advance(before,
+                                curved ? curved_outflow(lower, upper, metric_[i.index], dt_)
+                                       : flat_outflow(lower, upper, ratios_.lambda),
+                                method_);
+    ConservedOf<Simd>& q = after.q;
+    Simd impulse = 0;
+    if (has_gravity<kind>()) {
+      impulse = held_impulse(
+          kept::load(i), kept::step(i).whole + kept::step(i.after()).whole,
+          (q.density - kept::cell(i).q.density) + (before.q.density - kept::cell(i).q.density),
+          ratios_);
+      q.momentum[0] = q.momentum[0] + impulse;
     }
-    return advance(original(i), flat_outflow(kept::flux(i), kept::flux(i.after()), ratios_.lambda),
-                   method_);
+    if (curved) q.momentum[0] = with_hoop_stress(before.q, q, dt_ * metric_[i.index].curvature);
+    if (has_gravity<kind>()) {
+      const Simd released =
+          lost(i.index, -0.5 * gravity_.across_face(i.index) * lower.total.density,
+               0.5 * gravity_.across_face(i.index + 1) * upper.total.density);
+      const Simd resolved = min(kept::load(i).resolved, min(kept::load(i.before()).resolved,
+                                                            kept::load(i.after()).resolved));
+      const Landed<Simd> landed =
+          land(before, q, kept::load(i).kick, impulse, released, resolved, method_);
+      q = landed.q;
+      kept::work.set(i, landed.work);
+    }
+    if (follows_entropy<kind>()) {
+      const Simd energy = q.energy;
+      if (const Mask cold = kept::coldness(i) > 0; any(cold)) {
+        const Simd amount = before.q.density * kept::adiabat(i) -
+                            lost(i.index, kept::adiabat_flux(i), kept::adiabat_flux(i.after()));
+        q.energy = where(cold, energy_on_adiabat(q, amount, method_), energy);
+      }
+      kept::heat.set(i, q.energy - energy);
+    }
+    return after;
   }
 
   /// The first sweep of a step brings the EMF at the old time.
+  template <Turn kind>
   HWY_INLINE void propose(auto i, const Swept<Simd>& after) {
     Triple<Simd> emf{};
     if (!M::ryu98) emf = centring_emf(original(i), after.q, later_);
     if (curved) emf = emf + curvature_emf(original(i), kept::cell(i));
     if (is_first_) emf = emf + ideal_emf(original(i));
+    if (has_gravity<kind>() && !is_first_)
+      emf = emf + cross(original(i).q.field, Triple<Simd>{kept::load(i).kick, 0, 0});
     if (M::magnetised) kept::pending.set(i, {after.monopoles, emf});
     bundle_.write(i.index, after.q);
   }
@@ -303,16 +420,20 @@ class March {
     kept::flux.set(face, where(wanted && grip > -1, sealed, kept::flux(face)));
   }
 
-  Recent<decltype(kept::before_curvature)> recent_;
+  Recent<decltype(kept::shocked)> recent_;
   std::array<Mask, 4> failed_{};  // By index, for the last cells that had trouble.
   PencilWalls walls_;
+  Simd sections_ = 0;
   Mask pencils_{};  // The lanes that hold cells.
   Bundle bundle_;
   BundleGhosts ghosts_;
   TracerSweep tracers_;
+  PencilGravity gravity_;
+  std::optional<TileSums> work_, heat_;  // What gravity and the entropy of cold gas add.
   const M method_;
   const Sweep& sweep_;
   const CellMetric* metric_;
+  const double* lengths_;  // See cross_sections.
   const double dt_;
   const StepRatios ratios_;
   const Index length_;
@@ -320,7 +441,8 @@ class March {
   Vec3 later_{};                // By component: see centring_emf.
   std::array<bool, 3> inactive_{};
   unsigned troubles_ = 0;  // A bit for each of the last trials: it failed, or is below a floor.
-  const bool is_first_, long_cells_;
+  const double thinness_;
+  const bool is_first_, long_cells_, has_floor_;
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -192,9 +192,8 @@ Stage find_compression_and_ripple(Workspace& work) {
 }
 
 Stage fill_flow_ghosts(Workspace& work) {
-  return on_whole_block(work, Phase::ghosts, [&work] {
-    work.ghosts.fill_flow(work.state.time, work.dt, work.magnetised);
-  });
+  return on_whole_block(work, Phase::ghosts,
+                        [&work] { work.ghosts.fill_flow(work.state.time, work.magnetised); });
 }
 
 }  // namespace solenoid

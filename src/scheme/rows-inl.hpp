@@ -163,11 +163,10 @@ class Rows {
   void finish() { write_tile(tile_of(length_), length_ % lanes != 0); }
 
   /// The line must have room for whole tiles.
-  void read_tracer(int tracer, Simd* line) const {
-    const Array& tracers = sweep_.work.state.tracers;
-    const auto rows = starts_of_rows(tracers, sweep_.slab, bundle_);
-    for (Index tile = 0; tile < tiles_; ++tile) {
-      const Square square = read_square(rows, tile * tracers.stride(0) + tracer * lanes);
+  void read_line(const Array& array, int variable, Index ghosts, Simd* line) const {
+    const auto rows = starts_of_rows(array, sweep_.slab, bundle_);
+    for (Index tile = tile_of(-ghosts); tile * lanes < length_ + ghosts; ++tile) {
+      const Square square = read_square(rows, tile * array.stride(0) + variable * lanes);
       std::copy(square.begin(), square.end(), line + tile * lanes);
     }
   }

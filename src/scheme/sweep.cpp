@@ -68,7 +68,10 @@ Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& ord
   return [=, &work]() HWY_ATTR {
     work.timers.time(Phase::ghosts, [&]() HWY_ATTR {
       channel->wait();
-      work.ghosts.boundaries().fill_for_sweep(axis, slab, work.state.time, work.dt);
+      Vec3 swept{};
+      for (int n = 0; order[n] != axis; ++n)
+        swept[order[n]] = work.state.block.grid.active(order[n]) ? work.dt : 0;
+      work.ghosts.boundaries().fill_for_sweep(axis, slab, work.state.time, swept);
       for (int side = 0; side < 2; ++side) {
         if (work.ghosts.boundaries().physical(axis, side) == nullptr) continue;
         pack(work.state, slab, side == 0 ? -ghost_layers : length, channel->incoming(side));

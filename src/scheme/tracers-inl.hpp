@@ -32,7 +32,7 @@ class TracerSweep {
     const double floor = sweep_.work.scheme.density_floor;
     for (Index i = -2; i < length_ + 2; ++i) over_density_[i] = 1 / density_[i];
     for (int tracer = 0; tracer < sweep_.work.state.tracers.variables(); ++tracer) {
-      bundle.read_tracer(tracer, amount_);
+      bundle.read_line(sweep_.work.state.tracers, tracer, 0, amount_);
       ghosts.read_tracer(tracer, amount_);
       for (Index i = -2; i < length_ + 2; ++i) concentration_[i] = amount_[i] * over_density_[i];
       for (Index face = 0; face <= length_; ++face) flux_[face] = flux_through(face);

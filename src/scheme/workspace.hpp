@@ -8,6 +8,7 @@
 #include "boundary/ghosts.hpp"
 #include "method/settings.hpp"
 #include "parallel/exact_sum.hpp"
+#include "scheme/gravity_table.hpp"
 #include "scheme/timers.hpp"
 
 namespace solenoid {
@@ -24,7 +25,7 @@ constexpr int count = 13;
 }  // namespace sum
 
 /// What has crossed a layer of the block's faces in the last step, per area and time. With the
-/// floors and the low-beta rule, such planes account for the change of whatever they enclose.
+/// ledger, such planes account for the change of whatever they enclose.
 struct Plane {
   int axis;
   Index face;
@@ -44,6 +45,7 @@ struct Workspace {
   Array ripple_emf;                               ///< On the edges. `ryu98` has none.
   hwy::AlignedFreeUniquePtr<double[]> scratch{};  ///< The ripple pass's own.
   std::deque<Plane> planes{};
+  const GravityTable* gravity = nullptr;  ///< For the middle of the step.
   bool magnetised = true;  ///< If not, the arrays above are never touched, and take no memory.
   double dt = 0;
   double rate = 0;  ///< The largest signal speed over cell width among the finished cells.

@@ -175,7 +175,7 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   read_run_name(root, reading, file, config);
   const bool has_grid = read_grid(root, reading, grid);
   read_gas(root, reading, config);
-  read_scheme(root, config);
+  read_scheme(root, reading, config);
   read_boundaries(root, reading, has_grid, config);
   read_sources(communicator, root, reading, has_grid, config);
   read_initial(root, initial_as_written, reading, initial_optional, config);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "setup/mistakes.hpp"
+#include "sources/gravity_field.hpp"
 #include "sources/solver.hpp"
 
 namespace solenoid {
@@ -102,6 +103,7 @@ struct Config {
   std::string name;
   std::map<std::string, double> constants;
   Problem problem;
+  GravityField gravity;
   std::vector<std::string> tracer_names;
   InitialSettings initial;
   Floors given_floors;  ///< 0 for one that is left to follow from the state: see floors.hpp.

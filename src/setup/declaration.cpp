@@ -202,6 +202,10 @@ Key scheme_keys() {
           .defaults_to("default"),
       choice({limiter_names.begin(), limiter_names.end()})
           .called("limiter", "If left out, mc (monotonised central), or minmod with ryu98."),
+      choice({"energy", "entropy"})
+          .called("cold_gas",
+                  "What gives the pressure of gas whose heat is swamped by the truncation error of "
+                  "its kinetic or magnetic energy. If left out, energy."),
       section({
                   epsilon.called("fast", "If left out, 0.1, or 0.2 with ryu98."),
                   epsilon.called("alfven", "If left out, 0.2, or 0.05 with ryu98."),

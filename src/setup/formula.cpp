@@ -319,7 +319,7 @@ double Scope::number(const std::string& formula) {
 ScalarFunction Scope::function(const std::string& formula) {
   Term& result = machine_->compile(formula, Depends::position_and_time);
   if (result.inputs == 0) {
-    return {[value = result.value](const Vec3&, double) { return value; }, false};
+    return {[value = result.value](const Vec3&, double) { return value; }, false, {}};
   }
   std::vector<Term*> plan = evaluation_plan(result);
   machine_->watch(plan);
@@ -328,7 +328,8 @@ ScalarFunction Scope::function(const std::string& formula) {
             machine->run(plan);
             return result.value;
           },
-          (result.inputs & time_input) != 0};
+          (result.inputs & time_input) != 0,
+          {(result.inputs & 1U) != 0, (result.inputs & 2U) != 0, (result.inputs & 4U) != 0}};
 }
 
 StateFunction Scope::state_function(const std::string& formula) {

@@ -11,10 +11,9 @@ namespace {
 
 BoundaryKind boundary_kind(const std::string& word) {
   if (word == "periodic") return BoundaryKind::periodic;
-  if (word == "reflecting") return BoundaryKind::reflecting;
+  if (word == "reflecting" || word == "hydrostatic") return BoundaryKind::reflecting;
   if (word == "pseudo_vacuum") return BoundaryKind::pseudo_vacuum;
   if (word == "axis") return BoundaryKind::axis;
-  if (word == "hydrostatic") return BoundaryKind::hydrostatic;
   if (word == "line_tied") return BoundaryKind::line_tied;
   return BoundaryKind::outflow;
 }
@@ -58,7 +57,8 @@ class BoundaryReader {
     } else if (!at_axis && boundary.kind == BoundaryKind::axis) {
       reading_.refuse(node,
                       "axis is only for the lower side of a cylindrical grid that starts at r = 0");
-    } else if (boundary.kind == BoundaryKind::hydrostatic && !root_["physics"]["gravity"]) {
+    } else if ((node.text == "hydrostatic" || node["elsewhere"].text == "hydrostatic") &&
+               !root_["physics"]["gravity"]) {
       reading_.refuse(node, "a hydrostatic wall needs physics.gravity; without it, use reflecting");
     }
     return boundary;

@@ -16,12 +16,12 @@ void read_gravity(const Node& section, const Reading& reading, bool has_grid, Co
   if (!has_one_of(section, "acceleration", "potential", reading) || !section.sound() || !has_grid)
     return;
   Problem& problem = config.problem;
-  problem.boundaries.gravity =
+  config.gravity =
       section["potential"]
-          ? acceleration_in(read_function(section["potential"], reading), problem.grid)
-          : read_vector(section["acceleration"], reading);
-  problem.sources.push_back(gravity_source(problem.boundaries.gravity));
-  config.source_bytes_per_cell += gravity_bytes_per_cell;
+          ? GravityField::of_potential(read_function(section["potential"], reading), problem.grid)
+          : GravityField::of_acceleration(read_vector(section["acceleration"], reading));
+  problem.sources.push_back(gravity_source(config.gravity));
+  config.source_bytes_per_cell += gravity_bytes_per_cell(config.gravity);
 }
 
 void read_driving(const Node& section, const Reading& reading, bool has_sides, Config& config) {
@@ -116,7 +116,7 @@ void read_gas(Node& root, const Reading& reading, Config& config) {
   config.problem.gas = {1, physics["sound_speed"].is_scalar() ? physics["sound_speed"].number : 1};
 }
 
-void read_scheme(Node& root, Config& config) {
+void read_scheme(Node& root, const Reading& reading, Config& config) {
   Node& section = root.entry("scheme");
   if (!section.is_map()) return;
   const bool printed = section["name"].text == "ryu98";
@@ -138,6 +138,8 @@ void read_scheme(Node& root, Config& config) {
   section.set_default("signed_speeds", Node::of_text(is_signed ? "true" : "false"));
   section.entry("signed_speeds").numeric = true;
   scheme.signed_speeds = section["signed_speeds"].text == "true";
+  scheme.follows_entropy = section["cold_gas"].text == "entropy";
+  if (scheme.follows_entropy) refuse_if_isothermal(section["cold_gas"], reading, config);
   config.given_floors = {section["density_floor"].number, section["pressure_floor"].number};
   const Grid& grid = config.problem.grid;
   double thinnest = HUGE_VAL, longest = 0;

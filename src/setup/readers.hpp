@@ -11,7 +11,7 @@ namespace solenoid {
 bool read_grid(Node& root, const Reading& reading, Grid& grid);
 
 void read_gas(Node& root, const Reading& reading, Config& config);
-void read_scheme(Node& root, Config& config);
+void read_scheme(Node& root, const Reading& reading, Config& config);
 void read_boundaries(Node& root, const Reading& reading, bool has_grid, Config& config);
 
 /// Collective, since it may read a table.

@@ -238,8 +238,8 @@ void StateChecks::check_inflows(bool with_field) {
 }
 
 void StateChecks::check_gravity() {
-  const VectorFunction& gravity = config_.problem.boundaries.gravity;
-  if (!gravity[0] && !gravity[1] && !gravity[2]) return;
+  const VectorFunction& gravity = config_.gravity.acceleration;
+  if (!config_.gravity) return;
   for_each(block_.interior(), [&](const Index3& at) {
     if (is_finite_vector(evaluate(gravity, posed_position(state_, at, at_centre), state_.time)))
       return;

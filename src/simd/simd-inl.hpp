@@ -26,8 +26,10 @@ using Tag = hn::ScalableTag<double>;
 constexpr std::int64_t lanes = hn::MaxLanes(Tag());
 
 struct alignas(lanes * sizeof(double)) Simd {
-#if HWY_ARCH_ARM  // There, Highway's own constructor would undo the zeros of `Simd{}`.
-  HWY_INLINE Simd() : Simd(0.0) {}
+// On ARM, Highway's own constructor would undo the zeros of `Simd{}`. And unless it optimises,
+// GCC 12 crashes where a function that is not built for AVX makes those zeros.
+#if HWY_ARCH_ARM || !defined(NDEBUG)
+  Simd() : Simd(0.0) {}
 #else
   Simd() = default;
 #endif

@@ -1,19 +1,16 @@
-// An external gravitational field.
+// An external gravitational field, as a source.
 #pragma once
 
 #include <cstddef>
 
+#include "sources/gravity_field.hpp"
 #include "sources/source.hpp"
 
 namespace solenoid {
 
-/// The acceleration in a potential: its difference across a cell, along each active axis.
-VectorFunction acceleration_in(const ScalarFunction& potential, const Grid& grid);
+SourceFactory gravity_source(const GravityField& field);
 
-/// The acceleration is that in the frame in which the problem is posed; empty components are 0.
-/// Hydrostatic walls need the same function in BoundarySettings::gravity.
-SourceFactory gravity_source(const VectorFunction& acceleration);
-
-constexpr std::size_t gravity_bytes_per_cell = 3 * sizeof(double);
+/// For a field that is steady, in a frame at rest. Any other takes twice as much.
+std::size_t gravity_bytes_per_cell(const GravityField& field);
 
 }  // namespace solenoid

@@ -22,8 +22,8 @@ Solver::Solver(const Communicator& communicator, Problem problem)
     ghosts_ = std::make_unique<Ghosts>(topology_, problem_.boundaries, *state_);
     ideal_ = std::make_unique<IdealStep>(*state_, *ghosts_, problem_.scheme, ledger_, timers_);
   });
-  const SourceContext context{*state_, *ghosts_, topology_.communicator(), ledger_,
-                              problem_.scheme};
+  const SourceContext context{*state_, *ghosts_,        topology_.communicator(),
+                              ledger_, problem_.scheme, ideal_->workspace().gravity};
   for (const SourceFactory& make : problem_.sources) {
     communicator.agree([&] { sources_.push_back(make(context)); });
   }
@@ -43,6 +43,13 @@ Vec3 Solver::seam_jumps() const {
     state_->faces(axis, at) = own;
   });
   return jumps;
+}
+
+const Array* Solver::potential() const {
+  for (const auto& source : sources_) {
+    if (const Array* potential = source->potential()) return potential;
+  }
+  return nullptr;
 }
 
 std::size_t Solver::bytes(const Block& block, int tracer_count) {

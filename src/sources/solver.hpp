@@ -47,6 +47,9 @@ class Solver {
   Ledger& ledger() { return ledger_; }
   const Ledger& ledger() const { return ledger_; }
 
+  /// Gravity's potential in each cell, from `begin` on. Null if none is known.
+  const Array* potential() const;
+
   /// Replaces the problem's floors, which may depend on the state. Call before `begin`. Collective.
   void set_floors(double density, double pressure);
 

@@ -8,6 +8,7 @@
 #include "grid/state.hpp"
 #include "method/settings.hpp"
 #include "parallel/exact_sum.hpp"
+#include "scheme/gravity_table.hpp"
 
 namespace solenoid {
 
@@ -18,6 +19,7 @@ struct SourceContext {
   const Communicator& communicator;
   Ledger& ledger;
   const SchemeSettings& scheme;
+  const GravityTable*& gravity;  ///< What the sweeps will read.
 };
 
 /// Physics that is Strang-split around the ideal step: every source acts for the first half of the
@@ -42,6 +44,9 @@ class Source {
   /// This block's limit on the next step, which will be at most the Courant number over the rate.
   /// Does not communicate.
   virtual double rate() { return 0; }
+
+  /// The potential energy per mass that it gives each cell, if any, as of the last `rate`.
+  virtual const Array* potential() const { return nullptr; }
 };
 
 using SourceFactory = std::function<std::unique_ptr<Source>(const SourceContext&)>;

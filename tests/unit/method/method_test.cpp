@@ -42,7 +42,7 @@ template <class Real>
 Flux<Real> upwind_flux(const Cell<Real>& left, const Cell<Real>& right, const auto& method) {
   const StepRatios ratios{0.05};
   const Linearised<Real> face = linearise(left, right, method);
-  const Waves<Real> waves = find_waves<Real>(left, right, face, 0, ratios, false, method);
+  const Waves<Real> waves = find_waves<Real>(left, right, face, 0, ratios, {}, method);
   const PerWave<Real> beta =
       reorder(harten_betas<Real>(waves, {}, {}, false, method), face, method);
   return harten_flux(left, right, face.roe, sum_waves(beta, face, method), ratios, method);

@@ -1,0 +1,78 @@
+// Gas so cold that the truncation error of its kinetic or magnetic energy swamps its heat.
+//
+// Unless it is in a shock, such gas takes its pressure from its entropy, which the sweep carries on
+// the mass flux as it does a tracer. Nothing is stored between sweeps.
+#if defined(SOLENOID_COLD_GAS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SOLENOID_COLD_GAS_INL
+#undef SOLENOID_COLD_GAS_INL
+#else
+#define SOLENOID_COLD_GAS_INL
+#endif
+
+#include "method/equations-inl.hpp"
+#include "method/tracer-inl.hpp"
+#include "simd/math-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+/// Whether the middle one of five cells takes its pressure from its entropy. `cell(n)` gives the
+/// one n places on. `turn` is the cells' width over their radius, or 0 along a flat axis.
+///
+/// It must be cold beside the energy in the differences around it. And it must not lie in a shock,
+/// nor in a shear layer or current sheet that the grid fails to resolve, whose heat is real. Those
+/// show in the pressure as well; the kinks that the limiter leaves in smooth flow do not.
+template <class Real>
+HWY_INLINE auto follows_adiabat(const auto& cell, double turn, const auto& method) {
+  const Fluid<Real> own = cell(0);
+  const Real density = own.q.density;
+  const auto energy = [&](const Triple<Real>& v, const Triple<Real>& b) SOLENOID_INLINE {
+    return method.magnetised ? Real(density * dot(v, v) + dot(b, b)) : Real(density * dot(v, v));
+  };
+  std::array<Triple<Real>, 4> v, b;  // The differences across the four faces.
+  const Real bent =
+      turn == 0 ? Real(0)
+                : Real(4 * turn * turn *
+                       energy({own.velocity[0], 0, own.velocity[2]}, {0, 0, own.q.field[2]}));
+  Real differences = bent;
+#pragma GCC unroll 4
+  for (int n = 0; n < 4; ++n) {
+    v[n] = cell(n - 1).velocity - cell(n - 2).velocity;
+    b[n] = cell(n - 1).q.field - cell(n - 2).q.field;
+    differences = differences + energy(v[n], b[n]);
+  }
+  const auto cold = own.pressure < 5 * differences;
+  const Real below = cell(-1).pressure, above = cell(1).pressure;
+  const auto jumps =
+      max(own.pressure, max(below, above)) > 1.3 * min(own.pressure, min(below, above));
+  if (!any(cold && jumps)) return cold;
+
+  const Triple<Real> across = v[1] + v[2];
+  const Real fall = -across[0], ram = density * fall * abs(fall);
+  const Real kink =
+      max(abs(v[2][0] - v[1][0]), max(abs(v[1][0] - v[0][0]), abs(v[3][0] - v[2][0])));
+  const auto shock = ram > 0.01 * (method.gamma * own.pressure + field_squared(own.q, method)) &&
+                     9 * ram > density * dot(across, across) + bent && kink > 0.3 * fall;
+  const auto third = [](const auto& d) SOLENOID_INLINE { return (d[0] + d[3]) - (d[1] + d[2]); };
+  const auto fourth = [](const auto& d)
+                          SOLENOID_INLINE { return (d[3] - d[0]) - 3 * (d[2] - d[1]); };
+  const auto rough =
+      energy(third(v), third(b)) + 0.25 * energy(fourth(v), fourth(b)) > 0.1 * differences;
+  return cold && !(jumps && (shock || rough));
+}
+
+/// p^(1/gamma) / rho. Unlike other measures of entropy, it mixes by mass at constant pressure.
+HWY_INLINE Simd adiabat_of(const Fluid<Simd>& fluid, const auto& method) {
+  return pow(fluid.pressure, 1 / method.gamma) * (1 / fluid.q.density);
+}
+
+/// The energy that gives a state the pressure of an `amount`, which is density times adiabat.
+HWY_INLINE Simd energy_on_adiabat(const ConservedOf<Simd>& q, Simd amount, const auto& method) {
+  return method.over_gamma_1 * pow(amount, method.gamma) +
+         0.5 * (dot(q.momentum, q.momentum) * (1 / q.density) + field_squared(q, method));
+}
+
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

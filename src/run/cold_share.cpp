@@ -1,0 +1,48 @@
+#include "run/cold_share.hpp"
+
+#include "method/cold_gas-inl.hpp"
+
+namespace solenoid {
+namespace {
+
+constexpr Index most_samples = 1000;
+constexpr double margin_of_temperature = 10;
+
+/// Needs no ghosts: an axis along which the cell lies on the block's rim is left out.
+bool is_cold(const State& state, const Method<false, false>& method, const Index3& at) {
+  const Block& block = state.block;
+  for (int d = 0; d < 3; ++d) {
+    if (at[d] < 2 || at[d] + 2 >= block.cells[d]) continue;
+    std::array<HWY_NAMESPACE::Fluid<double>, 5> cells{};
+    for (Index n = 0; n < 5; ++n) {
+      cells[n] = HWY_NAMESPACE::find_primitives(state.conserved(shifted(at, d, n - 2)), method);
+      cells[n].pressure *= margin_of_temperature;
+      std::swap(cells[n].velocity[0], cells[n].velocity[d]);
+    }
+    if (HWY_NAMESPACE::follows_adiabat<double>([&](int n) { return cells[n + 2]; }, 0, method))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+double cold_share(const Solver& solver) {
+  const State& state = solver.state();
+  const Method<false, false> method(state.gas, solver.problem().scheme);
+  const Index count = state.block.interior().count(), samples = std::min(count, most_samples);
+  const Index3& cells = state.block.cells;
+  std::array<ExactSum, 2> masses;  // Of the cold gas, and of all.
+  for (Index n = 0; n < samples; ++n) {
+    // A prime stride falls in with no row or plane.
+    const Index place = samples == count ? n : n * 2'654'435'761 % count;
+    const Index3 at{place % cells[0], place / cells[0] % cells[1], place / (cells[0] * cells[1])};
+    const double mass = state.cells(var::density, at) * state.metric.volume(at) * count / samples;
+    if (is_cold(state, method, at)) masses[0].add(mass);
+    masses[1].add(mass);
+  }
+  sum_over_ranks(solver.communicator(), masses);
+  return masses[0].value() / masses[1].value();
+}
+
+}  // namespace solenoid

@@ -1,0 +1,195 @@
+#include "sources/gravity_field.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace solenoid {
+namespace {
+
+/// The drops along one axis.
+class AxisSampler {
+ public:
+  AxisSampler(const GravityField& field, const Block& block, const Boundaries& boundaries, int axis,
+              double time, const Vec3& offset)
+      : field_(field),
+        block_(block),
+        boundaries_(boundaries),
+        axis_(axis),
+        time_(time),
+        offset_(offset),
+        wraps_(boundaries.settings().periodic()[axis]),
+        // A uniform field is known exactly, and its potential only to round-off.
+        from_potential_(field.potential && field.acceleration[axis].varies_along[axis]) {}
+
+  /// Takes the potential of the block's own cells from the table.
+  void fill(GravityTable& table) const {
+    Array& drops = table.drops[axis_];
+    const Index n = block_.cells[axis_];
+    const Index below = has_gas_beyond(0) ? ghost_layers : 0,
+                above = has_gas_beyond(1) ? ghost_layers : 0;
+    for_each(block_.interior().with(axis_, -below, n + above), [&](const Index3& at) {
+      drops(drop::cell, at) =
+          block_.grid.spacing(axis_) * field_.acceleration[axis_](position(at), time_);
+    });
+    const auto potential = [&](const Index3& at) {
+      return at[axis_] >= 0 && at[axis_] < n ? table.potential(0, at)
+                                             : field_.potential(position(at), time_);
+    };
+    for_each(block_.interior().with(axis_, 1 - below, n + above), [&](const Index3& at) {
+      const Index3 before = shifted(at, axis_, -1);
+      const double lower = drops(drop::cell, before), upper = drops(drop::cell, at);
+      drops(drop::face, at) = 0.5 * (lower + upper);
+      if (!from_potential_) return;
+      // A potential may have a pole at a cell's centre, and need not be periodic where the grid is.
+      const double limit = wraps_ && global_index(at) == 0 ? 2 : 1000;
+      const double exact = potential(before) - potential(at);
+      if (std::abs(exact) <= limit * std::max(std::abs(lower), std::abs(upper)))
+        drops(drop::face, at) = exact;
+    });
+    for (int side = 0; side < 2; ++side) {
+      if (boundaries_.physical(axis_, side) == nullptr) continue;
+      for_each(block_.interior().layer(axis_, side * (n - 1)),
+               [&](const Index3& at) { continue_beyond(drops, side, at); });
+    }
+  }
+
+  /// Judged along the line through the middle of the grid.
+  bool has_floor() const {
+    const Grid& grid = block_.grid;
+    constexpr int samples = 16;
+    double net = 0, gross = 0;
+    for (int n = 0; n < samples; ++n) {
+      Vec3 x{};
+      for (int d = 0; d < 3; ++d)
+        x[d] = offset_[d] +
+               grid.coordinate(d, (d == axis_ ? (n + 0.5) / samples : 0.5) * grid.cells[d]);
+      const double g = field_.acceleration[axis_](x, time_);
+      net += g, gross += std::abs(g);
+    }
+    const Boundary& bottom = boundaries_.settings().sides[axis_][net > 0 ? 1 : 0];
+    return !(std::abs(net) > 0.99 * gross) || is_mirror(bottom.kind) || bottom.inflow;
+  }
+
+ private:
+  bool has_gas_beyond(int side) const {
+    return boundaries_.physical(axis_, side) == nullptr ||
+           boundaries_.inflow(axis_, side) != nullptr;
+  }
+
+  Index global_index(const Index3& at) const {
+    const Index i = block_.offset[axis_] + at[axis_], n = block_.grid.cells[axis_];
+    return wraps_ ? (i + n) % n : i;
+  }
+
+  Vec3 position(Index3 at) const {
+    at[axis_] = global_index(at) - block_.offset[axis_];
+    Vec3 x = block_.position(at);
+    for (int d = 0; d < 3; ++d) x[d] += offset_[d];
+    return x;
+  }
+
+  /// Beyond a mirror gravity is mirrored too, so an atmosphere is in balance with its image. A
+  /// diode is such a wall to gas that would fall in. Beyond any other side gravity goes on as it
+  /// is, unless an inflow puts gas there and the formulas hold for it.
+  void continue_beyond(Array& drops, int side, const Index3& last) const {
+    const Boundary& boundary = *boundaries_.physical(axis_, side);
+    const Index outward = side == 0 ? -1 : 1;
+    const double own = drops(drop::cell, last);
+    const bool fed = boundaries_.prescribes(axis_, side, last);
+    for (Index n = 0; n < ghost_layers; ++n) {
+      const Index3 ghost = shifted(last, axis_, outward * (n + 1));
+      const Index3 image = shifted(last, axis_, -outward * n);
+      double& cell = drops(drop::cell, ghost);
+      double& face = drops(drop::face, shifted(ghost, axis_, 1 - side));  // The inner one.
+      if (fed) {
+        if (!std::isfinite(cell + face)) cell = face = own;
+      } else if (is_mirror(boundary.kind)) {
+        cell = -drops(drop::cell, image);
+        face = n == 0 ? 0 : -drops(drop::face, shifted(image, axis_, side));
+      } else if (boundary.diode && own * outward < 0) {
+        cell = -own, face = 0;
+      } else {
+        cell = face = own;
+      }
+    }
+  }
+
+  const GravityField& field_;
+  const Block& block_;
+  const Boundaries& boundaries_;
+  int axis_;
+  double time_;
+  Vec3 offset_;
+  bool wraps_, from_potential_;
+};
+
+}  // namespace
+
+GravityField GravityField::of_potential(const ScalarFunction& potential, const Grid& grid) {
+  GravityField field{{}, potential};
+  for (const int d : grid.active_axes()) {
+    if (!potential.varies_along[d]) continue;
+    const auto slope = [potential, d, width = grid.spacing(d)](const Vec3& position, double time) {
+      Vec3 below = position;
+      Vec3 above = position;
+      below[d] -= 0.5 * width;
+      above[d] += 0.5 * width;
+      return (potential(below, time) - potential(above, time)) / width;
+    };
+    field.acceleration[d] = {slope, potential.varies_in_time, potential.varies_along};
+  }
+  return field;
+}
+
+GravityField GravityField::of_acceleration(const VectorFunction& acceleration) {
+  const auto is_uniform = [](const ScalarFunction& g) {
+    return !g || g.varies_along == std::array<bool, 3>{};
+  };
+  if (!std::ranges::all_of(acceleration, is_uniform)) return {acceleration, {}};
+  const auto potential = [acceleration](const Vec3& position, double time) {
+    return -dot(evaluate(acceleration, position, time), position);
+  };
+  return {acceleration, {potential, false}};
+}
+
+GravityTable make_table(const GravityField& field, const Block& block) {
+  GravityTable table;
+  for (int d = 0; d < 3; ++d) {
+    if (field.acceleration[d])
+      table.drops[d] = Array(block, block.grid.active(d) ? drop::count : 1);
+  }
+  if (field.potential) table.potential = Array(block, 1);
+  return table;
+}
+
+double tabulate(const GravityField& field, const State& state, const Boundaries& boundaries,
+                double time, const Vec3& offset, GravityTable& table) {
+  const Block& block = state.block;
+  const auto sample = [&](const ScalarFunction& function, Array& array) {
+    for_each(block.interior(), [&](const Index3& at) {
+      Vec3 x = block.position(at);
+      for (int d = 0; d < 3; ++d) x[d] += offset[d];
+      array(0, at) = function(x, time);
+    });
+  };
+  if (field.potential) sample(field.potential, table.potential);
+  double steepest = 0;
+  for (int d = 0; d < 3; ++d) {
+    if (!field.acceleration[d]) continue;
+    if (block.grid.active(d)) {
+      const AxisSampler sampler(field, block, boundaries, d, time, offset);
+      sampler.fill(table);
+      table.has_floor[d] = sampler.has_floor();
+    } else {
+      sample(field.acceleration[d], table.drops[d]);
+    }
+    const double scale = std::pow(state.metric.inverse_spacing(d), 2);
+    for_each(block.interior(), [&](const Index3& at) {
+      const double size = std::abs(table.drops[d](drop::cell, at));
+      steepest = std::isfinite(size) ? std::max(steepest, scale * size) : HUGE_VAL;
+    });
+  }
+  return steepest;
+}
+
+}  // namespace solenoid
