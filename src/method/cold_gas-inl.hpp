@@ -16,37 +16,60 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// Whether the middle one of five cells takes its pressure from its entropy. `cell(n)` gives the
-/// one n places on. `turn` is the cells' width over their radius, or 0 along a flat axis.
-///
-/// It must be cold beside the energy in the differences around it. And it must not lie in a shock,
-/// nor in a shear layer or current sheet that the grid fails to resolve, whose heat is real. Those
-/// show in the pressure as well; the kinks that the limiter leaves in smooth flow do not.
+/// The squares of a change in velocity and of one in the field.
 template <class Real>
-HWY_INLINE auto follows_adiabat(const auto& cell, double turn, const auto& method) {
+struct Jumps {
+  HWY_INLINE Jumps operator+(const Jumps& other) const {
+    return {velocity + other.velocity, field + other.field};
+  }
+  HWY_INLINE Real energy(Real density) const { return density * velocity + field; }
+
+  Real velocity, field;
+};
+
+template <class Real>
+HWY_INLINE Jumps<Real> jumps_of(const Triple<Real>& dv, const Triple<Real>& db,
+                                const auto& method) {
+  return {dot(dv, dv), method.magnetised ? Real(dot(db, db)) : Real(0)};
+}
+
+template <class Real>
+HWY_INLINE Jumps<Real> jumps_between(const Fluid<Real>& left, const Fluid<Real>& right,
+                                     const auto& method) {
+  return jumps_of<Real>(right.velocity - left.velocity, right.q.field - left.q.field, method);
+}
+
+/// Whether the middle one of five cells takes its pressure from its entropy. `cell(n)` gives the
+/// one n places on, and `jumps` is the sum over the four faces between them. `turn` is the cells'
+/// width over their radius, or 0 along a flat axis.
+///
+/// It must be cold beside the energy of those jumps. And it must not lie in a shock, nor in a shear
+/// layer or current sheet that the grid fails to resolve, whose heat is real. Those show in the
+/// pressure as well; the kinks that the limiter leaves in smooth flow do not.
+template <class Real>
+HWY_INLINE auto follows_adiabat(const auto& cell, const Jumps<Real>& jumps, double turn,
+                                const auto& method) {
   const Fluid<Real> own = cell(0);
   const Real density = own.q.density;
-  const auto energy = [&](const Triple<Real>& v, const Triple<Real>& b) SOLENOID_INLINE {
-    return method.magnetised ? Real(density * dot(v, v) + dot(b, b)) : Real(density * dot(v, v));
-  };
-  std::array<Triple<Real>, 4> v, b;  // The differences across the four faces.
+  const auto energy = [&](const Triple<Real>& v, const Triple<Real>& b)
+                          SOLENOID_INLINE { return jumps_of(v, b, method).energy(density); };
   const Real bent =
       turn == 0 ? Real(0)
                 : Real(4 * turn * turn *
                        energy({own.velocity[0], 0, own.velocity[2]}, {0, 0, own.q.field[2]}));
-  Real differences = bent;
+  const Real differences = jumps.energy(density) + bent;
+  const auto cold = own.pressure < 5 * differences;
+  const Real below = cell(-1).pressure, above = cell(1).pressure;
+  const auto steep =
+      max(own.pressure, max(below, above)) > 1.3 * min(own.pressure, min(below, above));
+  if (!any(cold && steep)) return cold;
+
+  std::array<Triple<Real>, 4> v, b;
 #pragma GCC unroll 4
   for (int n = 0; n < 4; ++n) {
     v[n] = cell(n - 1).velocity - cell(n - 2).velocity;
     b[n] = cell(n - 1).q.field - cell(n - 2).q.field;
-    differences = differences + energy(v[n], b[n]);
   }
-  const auto cold = own.pressure < 5 * differences;
-  const Real below = cell(-1).pressure, above = cell(1).pressure;
-  const auto jumps =
-      max(own.pressure, max(below, above)) > 1.3 * min(own.pressure, min(below, above));
-  if (!any(cold && jumps)) return cold;
-
   const Triple<Real> across = v[1] + v[2];
   const Real fall = -across[0], ram = density * fall * abs(fall);
   const Real kink =
@@ -58,7 +81,7 @@ HWY_INLINE auto follows_adiabat(const auto& cell, double turn, const auto& metho
                           SOLENOID_INLINE { return (d[3] - d[0]) - 3 * (d[2] - d[1]); };
   const auto rough =
       energy(third(v), third(b)) + 0.25 * energy(fourth(v), fourth(b)) > 0.1 * differences;
-  return cold && !(jumps && (shock || rough));
+  return cold && !(steep && (shock || rough));
 }
 
 /// p^(1/gamma) / rho. Unlike other measures of entropy, it mixes by mass at constant pressure.

@@ -138,17 +138,25 @@ HWY_INLINE PerWave<Real> limit_waves(const PerWave<Real>& left, const PerWave<Re
   return g;
 }
 
-/// The same to third order, as one of the cell's faces sees it, from g~ on the other one, `beyond`.
+/// The same to third order, for the two cells of a face, from g~ on their other faces.
 template <class Real>
-HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const PerWave<Real>& beyond,
-                                                 bool long_cells, const auto& method) {
-  PerWave<Real> g{};
+HWY_INLINE std::array<PerWave<Real>, 2> limit_waves_third_order(const Waves<Real>& w,
+                                                                const PerWave<Real>& below,
+                                                                const PerWave<Real>& above,
+                                                                bool long_cells,
+                                                                const auto& method) {
+  std::array<PerWave<Real>, 2> g{};
 #pragma GCC unroll 8
   for (int k = 0; k < wave_count; ++k) {
     if (!has_wave(k, method)) continue;
-    g[k] = limit_third_order(w.g_tilde[k], beyond[k], abs(w.nu[k]));
-    if (long_cells)
-      g[k] = where(flows_along_field(w), limit(Limiter::minmod, w.g_tilde[k], beyond[k]), g[k]);
+    const auto toward = [&](Real beyond) SOLENOID_INLINE {
+      const Real sharp = limit_third_order(w.g_tilde[k], beyond, abs(w.nu[k]));
+      return long_cells
+                 ? where(flows_along_field(w), limit(Limiter::minmod, w.g_tilde[k], beyond), sharp)
+                 : sharp;
+    };
+    g[0][k] = toward(below[k]);
+    g[1][k] = toward(above[k]);
   }
   return g;
 }

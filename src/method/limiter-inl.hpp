@@ -31,9 +31,10 @@ HWY_INLINE Real limit(Limiter limiter, Real a, Real b) {
 template <class Real>
 HWY_INLINE Real limit_third_order(Real own, Real beyond, Real c) {
   constexpr double at_zero = 4 / 0.7, slope = 2 / (0.7 * 0.7);
+  const Real weight = 1.0 / 3 + 1.0 / 3 * c;
   return minmod(Real(min(4, at_zero - slope * c) * beyond),
                 Real(min(4, (at_zero - slope) + slope * c) * own),
-                Real(own + (1.0 / 3 + 1.0 / 3 * c) * (beyond - own)));
+                Real(weight * beyond + Real(own - weight * own)));
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

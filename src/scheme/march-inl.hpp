@@ -95,6 +95,11 @@ class March {
   HWY_INLINE bool follows_entropy() const {
     return kind != Turn::plain && !M::isothermal && method_.follows_entropy;
   }
+  /// That is costly, so it stops a few cells after the last cold one.
+  template <Turn kind>
+  HWY_INLINE bool carries_adiabat() const {
+    return kind != Turn::plain && !M::isothermal && colds_ != 0;
+  }
   template <Turn kind>
   HWY_INLINE bool is_thin() const {
     return kind != Turn::plain && !M::ryu98 && thinness_ > 0;
@@ -121,6 +126,8 @@ class March {
     if (due(lag::waves, margin::waves, 1)) decompose<kind>({turn - lag::waves, slots});
     if (due(lag::average, margin::waves, 1)) average<kind>({turn - lag::average, slots});
     if (due(lag::limit, margin::limit)) limit<kind>({turn - lag::limit, slots});
+    if (kind != Turn::plain && due(lag::flux, margin::flux, 1))
+      limit_at_face<kind>({turn - lag::flux, slots});
     if (due(lag::speeds, margin::waves, 1)) solve_speeds({turn - lag::speeds, slots});
     if (due(lag::flux, margin::flux, 1)) find_flux<kind>({turn - lag::flux, slots});
     if (due(lag::vectors, margin::waves, 1)) solve_vectors({turn - lag::vectors, slots});
@@ -144,7 +151,7 @@ class March {
         find_primitives(load_conserved<M::magnetised>(tile, Bundle::order), method_);
     kept::compression.set(i, load(tile, var::compression));
     if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_density(i.index, fluid.q.density);
-    if (follows_entropy<kind>()) kept::adiabat.set(i, adiabat_of(fluid, method_));
+    if (carries_adiabat<kind>()) kept::adiabat.set(i, adiabat_of(fluid, method_));
     if (has_gravity<kind>()) {
       const Triple<Simd>& v = fluid.velocity;
       const Simd speed2 = curved ? v[0] * v[0] + v[2] * v[2] : Simd(v[0] * v[0]);
@@ -162,6 +169,8 @@ class March {
   template <Turn kind>
   HWY_INLINE void average(Place<lag::average> i) {
     kept::roe.set(i, roe_average(kept::cell(i.before()), kept::cell(i), method_));
+    if (follows_entropy<kind>())
+      kept::jumps.set(i, jumps_between(original(i.before()), original(i), method_));
     if (!has_gravity<kind>()) return;
     const Simd whole = hydrostatic_step(kept::cell(i.before()), kept::cell(i),
                                         gravity_.across_face(i.index), method_);
@@ -214,20 +223,36 @@ class March {
     kept::g.set(i, limit_waves(left, right, is_long<kind>(), along_field, method_));
   }
 
+  /// Settles the g of a face's two cells, unless the turn is plain.
+  template <Turn kind>
+  HWY_INLINE void limit_at_face(Place<lag::flux> i) {
+    if (is_third_order<kind>()) {
+      const auto [below, above] = limit_waves_third_order(kept::waves(i), kept::g(i.before()),
+                                                          across(i, kept::waves(i.after()).g_tilde),
+                                                          is_long<kind>(), method_);
+      kept::g.set(i.before(), below);
+      kept::g_above.set(i, above);
+    } else {
+      kept::g_above.set(i, across(i, kept::g(i)));
+    }
+    if (is_thin<kind>() && any(kept::shocked(i.before()) + kept::shocked(i) > 0)) flatten_face(i);
+  }
+
+  HWY_NOINLINE void flatten_face(Place<lag::flux> i) {
+    Waves<Simd> w = kept::waves(i);
+    PerWave<Simd> below = kept::g(i.before()), above = kept::g_above(i);
+    flatten(kept::shocked(i.before()), kept::shocked(i), w, below, above);
+    kept::waves.set(i, w);
+    kept::g.set(i.before(), below);
+    kept::g_above.set(i, above);
+  }
+
   template <Turn kind>
   HWY_INLINE void find_flux(Place<lag::flux> i) {
-    Waves<Simd> w = kept::waves(i);
-    PerWave<Simd> left = kept::g(i.before()), right;
-    if (is_third_order<kind>()) {
-      left = limit_waves_third_order(w, left, is_long<kind>(), method_);
-      right = limit_waves_third_order(w, across(i, kept::waves(i.after()).g_tilde), is_long<kind>(),
-                                      method_);
-    } else {
-      right = across(i, kept::g(i));
-    }
-    if (is_thin<kind>()) flatten(kept::shocked(i.before()), kept::shocked(i), w, left, right);
+    const PerWave<Simd> right = kind == Turn::plain ? across(i, kept::g(i)) : kept::g_above(i);
     const PerWave<Simd> beta =
-        reorder(harten_betas(w, left, right, is_long<kind>(), method_), face(i), method_);
+        reorder(harten_betas(kept::waves(i), kept::g(i.before()), right, is_long<kind>(), method_),
+                face(i), method_);
     const ConservedOf<Simd> waves = M::magnetised ? sum_waves(beta, face(i), method_)
                                                   : sum_gas_waves(beta, kept::roe(i), method_);
     const Cell<Simd> left_cell = kept::cell(i.before()), right_cell = kept::cell(i);
@@ -242,7 +267,7 @@ class March {
       flux.total = with_held_step(flux.total, kept::roe(i), kept::step(i).held, ratios_, method_);
     kept::flux.set(i, flux);
     if (kind == Turn::general && walls_.has(i.index)) seal(i, pencils_);
-    if (follows_entropy<kind>()) carry_adiabat(i);
+    if (carries_adiabat<kind>()) carry_adiabat(i);
   }
 
   HWY_INLINE void carry_adiabat(auto i) {
@@ -256,18 +281,36 @@ class March {
                                                            where(up, above, below), share));
   }
 
-  HWY_INLINE Mask is_cold(Place<lag::update> i) const {
+  HWY_INLINE void judge_coldness(Place<lag::update> i) {
     const auto around = [&](int n) SOLENOID_INLINE -> Fluid<Simd> {
       if (n < 0) return n == -1 ? original(i.before()) : original(i.before().before());
       return n == 0 ? original(i) : n == 1 ? original(i.after()) : original(i.after().after());
     };
     const double turn = curved ? metric_[i.index].curvature / metric_[i.index].inverse_width : 0;
-    return follows_adiabat<Simd>(around, turn, method_);
+    const Jumps<Simd> jumps = (kept::jumps(i.before()) + kept::jumps(i.after().after())) +
+                              (kept::jumps(i) + kept::jumps(i.after()));
+    const Mask cold = pencils_ && follows_adiabat(around, jumps, turn, method_);
+    kept::coldness.set(i, where(cold, 1, 0));
+    if (HWY_UNLIKELY(colds_ == 0 && any(cold))) start_to_carry_adiabat(i);
+    colds_ = colds_ << 1U | (any(cold) ? 1U : 0U);
+  }
+
+  /// Catches up on all that the stages ahead of this one have left out.
+  HWY_NOINLINE void start_to_carry_adiabat(Place<lag::update> i) {
+    [&]<int... lags>(std::integer_sequence<int, lags...>) SOLENOID_INLINE {
+      const auto find = [&](auto cell) SOLENOID_INLINE {
+        kept::adiabat.set(cell, adiabat_of(original(cell), method_));
+      };
+      (find(Place<lags>{i.index + lag::update - lags, i.slots}), ...);
+    }
+    (std::make_integer_sequence<int, lag::update + 3>{});
+    carry_adiabat(i);
+    carry_adiabat(i.after());
   }
 
   template <Turn kind>
   HWY_INLINE void try_update(Place<lag::update> i) {
-    if (follows_entropy<kind>()) kept::coldness.set(i, where(is_cold(i), 1, 0));
+    if (follows_entropy<kind>()) judge_coldness(i);
     const Swept<Simd> after = advance_cell<kind>(i);
     ConservedOf<Simd> judged = after.q;  // Its neighbours have not had their second kick.
     if (M::isothermal && has_gravity<kind>())
@@ -289,7 +332,7 @@ class March {
     if (HWY_UNLIKELY((troubles_ & 7U) != 0)) rescue(i);
     write_face(i);
     if (has_gravity<kind>()) count(i, kept::work(i), *work_);
-    if (follows_entropy<kind>()) count(i, kept::heat(i), *heat_);
+    if (carries_adiabat<kind>() && any(kept::coldness(i) > 0)) count(i, kept::heat(i), *heat_);
     if (!M::magnetised) return bundle_.add(i.index, {});
     const Fluid<Simd> fluid = original(i);
     const Pending pending = kept::pending(i);
@@ -328,7 +371,7 @@ class March {
     const Flux<Simd> hll = hll_flux(kept::cell(face.before()), kept::cell(face), method_);
     kept::flux.set(face, where(wanted, hll, kept::flux(face)));
     if (walls_.has(face.index)) seal(face, wanted);
-    if (follows_entropy<Turn::general>()) carry_adiabat(face);
+    if (carries_adiabat<Turn::general>()) carry_adiabat(face);
   }
 
   /// The cell as the sweep found it, but for gravity's first kick.
@@ -372,14 +415,13 @@ class March {
       q = landed.q;
       kept::work.set(i, landed.work);
     }
-    if (follows_entropy<kind>()) {
-      const Simd energy = q.energy;
-      if (const Mask cold = kept::coldness(i) > 0; any(cold)) {
-        const Simd amount = before.q.density * kept::adiabat(i) -
-                            lost(i.index, kept::adiabat_flux(i), kept::adiabat_flux(i.after()));
-        q.energy = where(cold, energy_on_adiabat(q, amount, method_), energy);
-      }
-      kept::heat.set(i, q.energy - energy);
+    if (carries_adiabat<kind>() && any(kept::coldness(i) > 0)) {
+      const Simd amount = before.q.density * kept::adiabat(i) -
+                          lost(i.index, kept::adiabat_flux(i), kept::adiabat_flux(i.after()));
+      const Simd energy =
+          where(kept::coldness(i) > 0, energy_on_adiabat(q, amount, method_), q.energy);
+      kept::heat.set(i, energy - q.energy);
+      q.energy = energy;
     }
     return after;
   }
@@ -420,7 +462,7 @@ class March {
     kept::flux.set(face, where(wanted && grip > -1, sealed, kept::flux(face)));
   }
 
-  Recent<decltype(kept::shocked)> recent_;
+  Recent<decltype(kept::g_above)> recent_;
   std::array<Mask, 4> failed_{};  // By index, for the last cells that had trouble.
   PencilWalls walls_;
   Simd sections_ = 0;
@@ -440,7 +482,8 @@ class March {
   std::vector<Plane*> planes_;  // By face.
   Vec3 later_{};                // By component: see centring_emf.
   std::array<bool, 3> inactive_{};
-  unsigned troubles_ = 0;  // A bit for each of the last trials: it failed, or is below a floor.
+  std::uint16_t colds_ = 0;  // A bit for each of the last trials: it had a cold cell.
+  unsigned troubles_ = 0;    // A bit for each of the last trials: it failed, or is below a floor.
   const double thinness_;
   const bool is_first_, long_cells_, has_floor_;
 };

@@ -7,6 +7,7 @@
 #endif
 
 #include "grid/grid.hpp"
+#include "method/cold_gas-inl.hpp"
 #include "method/gravity-inl.hpp"
 #include "scheme/recent-inl.hpp"
 
@@ -59,6 +60,9 @@ inline constexpr Kept<Simd, lag::flux, lag::commit, decltype(adiabat)> adiabat_f
 inline constexpr Kept<Simd, lag::update, lag::commit, decltype(adiabat_flux)> coldness;
 inline constexpr Kept<Simd, lag::update, lag::commit, decltype(coldness)> heat;
 inline constexpr Kept<Simd, lag::limit, lag::flux + 1, decltype(heat)> shocked;
+inline constexpr Kept<Jumps<Simd>, lag::average, lag::update + 1, decltype(shocked)> jumps;
+/// The g of the cell above a face, for that face.
+inline constexpr Kept<PerWave<Simd>, lag::flux, lag::flux, decltype(jumps)> g_above;
 }  // namespace kept
 
 }  // namespace solenoid::HWY_NAMESPACE
