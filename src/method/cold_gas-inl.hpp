@@ -89,9 +89,16 @@ HWY_INLINE Simd adiabat_of(const Fluid<Simd>& fluid, const auto& method) {
   return pow(fluid.pressure, 1 / method.gamma) * (1 / fluid.q.density);
 }
 
-/// The energy that gives a state the pressure of an `amount`, which is density times adiabat.
-HWY_INLINE Simd energy_on_adiabat(const ConservedOf<Simd>& q, Simd amount, const auto& method) {
-  return method.over_gamma_1 * pow(amount, method.gamma) +
+/// The energy of a state that had a `pressure`, and has lost a share of its density times adiabat.
+HWY_INLINE Simd energy_on_adiabat(const ConservedOf<Simd>& q, Simd pressure, Simd loss,
+                                  const auto& method) {
+  Simd factor =
+      1;  // (1 - loss)^gamma. For a small loss the binomial series is as good, and quicker.
+#pragma GCC unroll 8
+  for (int n = 8; n > 0; --n) factor = 1 + (n - 1 - method.gamma) * (1.0 / n) * loss * factor;
+  if (const Mask large = abs(loss) > 0.03; any(large))
+    factor = where(large, pow(1 - loss, method.gamma), factor);
+  return method.over_gamma_1 * pressure * factor +
          0.5 * (dot(q.momentum, q.momentum) * (1 / q.density) + field_squared(q, method));
 }
 

@@ -138,25 +138,22 @@ HWY_INLINE PerWave<Real> limit_waves(const PerWave<Real>& left, const PerWave<Re
   return g;
 }
 
-/// The same to third order, for the two cells of a face, from g~ on their other faces.
+/// The same to third order: one g for both cells of a face, from g~ on their other faces.
 template <class Real>
-HWY_INLINE std::array<PerWave<Real>, 2> limit_waves_third_order(const Waves<Real>& w,
-                                                                const PerWave<Real>& below,
-                                                                const PerWave<Real>& above,
-                                                                bool long_cells,
-                                                                const auto& method) {
-  std::array<PerWave<Real>, 2> g{};
+HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const PerWave<Real>& below,
+                                                 const PerWave<Real>& above, bool long_cells,
+                                                 const auto& method) {
+  PerWave<Real> g{};
 #pragma GCC unroll 8
   for (int k = 0; k < wave_count; ++k) {
     if (!has_wave(k, method)) continue;
-    const auto toward = [&](Real beyond) SOLENOID_INLINE {
-      const Real sharp = limit_third_order(w.g_tilde[k], beyond, abs(w.nu[k]));
-      return long_cells
-                 ? where(flows_along_field(w), limit(Limiter::minmod, w.g_tilde[k], beyond), sharp)
-                 : sharp;
-    };
-    g[0][k] = toward(below[k]);
-    g[1][k] = toward(above[k]);
+    const Real own = w.g_tilde[k],
+               q = viscosity(w.nu[k], epsilon_of(k, w, long_cells, method), method);
+    g[k] = limit_third_order(below[k], own, above[k], w.nu[k], q);
+    if (!long_cells) continue;
+    const Real gentle = upwind_mean(limit(Limiter::minmod, below[k], own),
+                                    limit(Limiter::minmod, own, above[k]), w.nu[k], q);
+    g[k] = where(flows_along_field(w), gentle, g[k]);
   }
   return g;
 }

@@ -25,16 +25,29 @@ HWY_INLINE Real limit(Limiter limiter, Real a, Real b) {
   return 0;
 }
 
-/// The g of the cell on one side of a face, for a wave of Courant number c, after Arora & Roe
-/// (1997). It is made from g~ on that face, and on the one `beyond` the cell. The bounds that keep
-/// it TVD are 2 / c and 2 / (1 - c) times those; here their tangents at 0.7 spare the divisions.
+/// Of two values below and above a face, the upwind one for a wave of Courant number nu. Where its
+/// viscosity Q exceeds that, it is near to standing, and the other has a share.
 template <class Real>
-HWY_INLINE Real limit_third_order(Real own, Real beyond, Real c) {
+HWY_INLINE Real upwind_mean(Real below, Real above, Real nu, Real q) {
+  const Real lean = 0.5 * (nu / q);
+  return where(q > abs(nu), rounded((0.5 + lean) * below) + rounded((0.5 - lean) * above),
+               where(nu > 0, below, above));
+}
+
+/// A face's g to third order, after Arora & Roe (1997), from g~ on it and on the faces beside it.
+/// To be TVD it must stay within 2 / c times the upwind one and 2 / (1 - c) times its own, where c
+/// is |nu|. The tangents of those bounds at 0.7 spare the divisions.
+template <class Real>
+HWY_INLINE Real limit_third_order(Real below, Real own, Real above, Real nu, Real q) {
   constexpr double at_zero = 4 / 0.7, slope = 2 / (0.7 * 0.7);
-  const Real weight = 1.0 / 3 + 1.0 / 3 * c;
-  return minmod(Real(min(4, at_zero - slope * c) * beyond),
-                Real(min(4, (at_zero - slope) + slope * c) * own),
-                Real(weight * beyond + Real(own - weight * own)));
+  const Real c = abs(nu), weight = 1.0 / 3 + 1.0 / 3 * c;
+  const auto from = [&](Real upwind) SOLENOID_INLINE {
+    return minmod(Real(min(4, at_zero - slope * c) * upwind),
+                  Real(min(4, (at_zero - slope) + slope * c) * own),
+                  Real(own + weight * (upwind - own)));
+  };
+  if (!any(q > c)) return from(where(nu > 0, below, above));
+  return upwind_mean(from(below), from(above), nu, q);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

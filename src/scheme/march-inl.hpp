@@ -227,11 +227,11 @@ class March {
   template <Turn kind>
   HWY_INLINE void limit_at_face(Place<lag::flux> i) {
     if (is_third_order<kind>()) {
-      const auto [below, above] = limit_waves_third_order(kept::waves(i), kept::g(i.before()),
-                                                          across(i, kept::waves(i.after()).g_tilde),
-                                                          is_long<kind>(), method_);
-      kept::g.set(i.before(), below);
-      kept::g_above.set(i, above);
+      const PerWave<Simd> g = limit_waves_third_order(kept::waves(i), kept::g(i.before()),
+                                                      across(i, kept::waves(i.after()).g_tilde),
+                                                      is_long<kind>(), method_);
+      kept::g.set(i.before(), g);
+      kept::g_above.set(i, g);
     } else {
       kept::g_above.set(i, across(i, kept::g(i)));
     }
@@ -416,10 +416,10 @@ class March {
       kept::work.set(i, landed.work);
     }
     if (carries_adiabat<kind>() && any(kept::coldness(i) > 0)) {
-      const Simd amount = before.q.density * kept::adiabat(i) -
-                          lost(i.index, kept::adiabat_flux(i), kept::adiabat_flux(i.after()));
-      const Simd energy =
-          where(kept::coldness(i) > 0, energy_on_adiabat(q, amount, method_), q.energy);
+      const Simd loss = lost(i.index, kept::adiabat_flux(i), kept::adiabat_flux(i.after())) /
+                        (before.q.density * kept::adiabat(i));
+      const Simd energy = where(kept::coldness(i) > 0,
+                                energy_on_adiabat(q, before.pressure, loss, method_), q.energy);
       kept::heat.set(i, energy - q.energy);
       q.energy = energy;
     }

@@ -3,8 +3,10 @@
 
 #include <random>
 
+#include "method/cold_gas-inl.hpp"
 #include "method/emf-inl.hpp"
 #include "method/fallback-inl.hpp"
+#include "method/gravity-inl.hpp"
 #include "method/ripple-inl.hpp"
 #include "method/tracer-inl.hpp"
 #include "simd/lanes-inl.hpp"
@@ -165,15 +167,20 @@ double advect(std::vector<double>& u, double nu, double epsilon, Limiter limiter
               const auto& method) {
   const std::size_t n = u.size();
   const auto alpha = [&](std::size_t face) { return u[face % n] - u[(face + n - 1) % n]; };
-  const auto g = [&](std::size_t cell) {
-    return limit(limiter, harten_g_tilde(alpha(cell), nu, epsilon, method),
-                 harten_g_tilde(alpha(cell + 1), nu, epsilon, method));
+  const auto g_tilde = [&](std::size_t face) {
+    return harten_g_tilde(alpha(face), nu, epsilon, method);
   };
+  const auto g = [&](std::size_t cell) { return limit(limiter, g_tilde(cell), g_tilde(cell + 1)); };
   std::vector<double> flux(n);
   double variation = 0;
   for (std::size_t i = 0; i < n; ++i) {
+    double below = g(i + n - 1), above = g(i);
+    if (limiter == Limiter::third_order) {
+      below = above = limit_third_order(g_tilde(i + n - 1), g_tilde(i), g_tilde(i + 1), nu,
+                                        viscosity(nu, epsilon, method));
+    }
     flux[i] = 0.5 * (nu * (u[i] + u[(i + n - 1) % n]) -
-                     harten_beta(alpha(i), nu, epsilon, g(i + n - 1), g(i), method));
+                     harten_beta(alpha(i), nu, epsilon, below, above, method));
     variation += std::abs(alpha(i));
   }
   for (std::size_t i = 0; i < n; ++i) u[i] -= flux[(i + 1) % n] - flux[i];
@@ -204,6 +211,57 @@ TEST(Limiter, EachIsSymmetricAndExactForAStraightLine) {
     EXPECT_EQ(limit(limiter, a, b), -limit(limiter, -b, -a));
     EXPECT_EQ(limit(limiter, a, b), unpack(limit<Simd>(limiter, a, b))[0]);
   }
+}
+
+TEST(Limiter, ThirdOrderCarriesACubicExactly) {
+  for (const double nu : {-0.7, -0.3, 0.2, 0.8}) {
+    std::vector<double> u(24);
+    for (int i = 0; i < 24; ++i) u[i] = std::pow(i + 30, 3);
+    advect(u, nu, 0, Limiter::third_order, adiabatic);
+    EXPECT_NEAR(u[12], std::pow(42 - nu, 3), 1e-9);
+  }
+}
+
+TEST(Gravity, TheHydrostaticStepIsExactForPolytropes) {
+  for (int trial = 0; trial < 200; ++trial) {
+    const double index = draw(1.5, 20), cooler = draw(1e-6, 0.4 / (index + 1));
+    const auto at = [&](double t) {
+      return cell_of({std::pow(t, index), {}, std::pow(t, index + 1), {}}, adiabatic);
+    };
+    const Cell<double> low = at(1), high = at(1 - cooler);
+    EXPECT_NEAR(hydrostatic_step(low, high, -(index + 1) * cooler, adiabatic),
+                high.pressure - low.pressure, 4e-15);
+  }
+}
+
+TEST(Gravity, AKickKeepsThePressure) {
+  for (int trial = 0; trial < 200; ++trial) {
+    const Fluid<double> fluid = cell_of(any_state(), adiabatic);
+    const Fluid<double> after = kicked(fluid, draw(-1, 1), adiabatic);
+    EXPECT_LT(distance(physical_flux(after, adiabatic),
+                       physical_flux(find_primitives(after.q, adiabatic), adiabatic)),
+              1e-12);
+  }
+}
+
+TEST(ColdGas, FollowsItsAdiabatInSmoothFlowButNotInShocksOrSheets) {
+  const auto follows = [](const auto& state) {
+    const auto cell = [&](int n) -> Fluid<double> { return cell_of(state(n), adiabatic); };
+    Jumps<double> jumps{};
+    for (int n = -2; n < 2; ++n) jumps = jumps + jumps_between(cell(n), cell(n + 1), adiabatic);
+    return follows_adiabat(cell, jumps, 0, adiabatic);
+  };
+  EXPECT_TRUE(follows([](int n) {
+    return Primitive{1, {-0.1 * n, 0, 0}, 1e-6 * std::exp(n), {}};
+  }));
+  EXPECT_TRUE(follows([](int n) { return Primitive{1, {}, 1e-6, {0, 0.1 * n, 1}}; }));
+  EXPECT_FALSE(follows([](int n) { return Primitive{1, {-0.1 * n, 0, 0}, 1, {}}; }));
+  EXPECT_FALSE(follows([](int n) {
+    return n < 0 ? Primitive{4, {}, 1.3, {}} : Primitive{1, {-1, 0, 0}, 1e-6, {}};
+  }));
+  EXPECT_FALSE(follows([](int n) {
+    return Primitive{1, {0, n < 0 ? -1.0 : 1.0, 0}, n == 0 ? 0.1 : 0.01, {}};
+  }));
 }
 
 TEST(Fallback, HllKeepsANearVacuumPositive) {
