@@ -26,6 +26,7 @@ PARTS: dict[str, Callable[[Study], None]] = {
 # These are not the paper's, and run only when they are named.
 EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "rayleigh_taylor": physics.rayleigh_taylor,
+    "flux_tube": physics.flux_tube,
     "cooling_cloud": physics.cooling_cloud,
     "harris_sheet": harris.harris_sheet,
     "turbulence": physics.turbulence,

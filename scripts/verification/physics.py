@@ -72,6 +72,15 @@ def rayleigh_taylor(study: Study) -> None:
     study.save(figure, "rayleigh_taylor", colours=256)
 
 
+def flux_tube(study: Study) -> None:
+    run = study.run("flux_tube", [320, 320])
+    figure = Figure(figsize=(11, 3.4), layout="constrained")
+    for ax, snapshot in zip(figure.subplots(1, 3), (run[1], run[2], run[3])):
+        plots.image(ax, snapshot, "magnetic_field_z", lines=12, limits=(1e-3, 0.5), log=True)
+        ax.set_title(f"$B_z$, $t$ = {snapshot.time:g}", loc="left")
+    study.save(figure, "flux_tube", colours=256)
+
+
 def cooling_cloud(study: Study) -> None:
     cooled = study.run("cooling_cloud", [80, 480])
     adiabatic = study.run("cooling_cloud", [80, 480], "physics.cooling.coefficient=0",

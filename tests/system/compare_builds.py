@@ -18,6 +18,8 @@ CASES = {
     "vortex": ["orszag_tang", "grid.cells=[37,29]", *SHORT],
     "ryu98": ["orszag_tang", "grid.cells=[37,29]", "scheme.name=ryu98", *SHORT],
     "cylindrical_inflow": ["jet", "grid.cells=[27,60]", *SHORT],
+    "cold gas": ["blast", "grid.cells=[20,30]", "scheme.limiter=third_order",
+                 "scheme.cold_gas=entropy", *SHORT],
     "gravity": ["rayleigh_taylor", "grid.cells=[20,40]", *SHORT],
     "resistivity": ["harris_sheet", "grid.cells=[32,24]", *SHORT],
     "cooling": ["cooling_cloud", "grid.cells=[32,24]", *SHORT],

@@ -22,6 +22,18 @@ def test_vortex(run):
     assert (errors < MARGIN * np.array([1.55e-3, 3.72e-4])).all()
 
 
+@pytest.mark.parametrize("wave, table", [("fast", 1.18e-7), ("alfven", 1.08e-7),
+                                         ("slow", 6.36e-8), ("entropy", 3.17e-8)])
+def test_oblique_waves_with_the_third_order_limiter(run, wave, table):
+    output = run("linear_wave", *wave_overrides(wave, 32), "scheme.limiter=third_order")
+    assert change(output) < MARGIN * table
+
+
+def test_vortex_with_the_third_order_limiter(run):
+    output = run("vortex", "grid.cells=[64,64]", "scheme.limiter=third_order")
+    assert change(output) < MARGIN * 9.92e-4
+
+
 def test_vortex_with_ryu98(run):
     errors = [change(run("vortex", f"grid.cells=[{n},{n}]", "scheme.name=ryu98"))
               for n in (64, 128)]

@@ -89,8 +89,8 @@ def test_what_has_no_solution_is_refused(tmp_path, initial, status, words):
     assert words in done.stderr and not done.stdout
 
 
-def tube_error(run, tube, cells, scheme):
-    output = run(f"tube_{tube}", f"grid.cells=[{cells}]", f"scheme.name={scheme}")
+def tube_error(run, tube, cells, scheme, *overrides):
+    output = run(f"tube_{tube}", f"grid.cells=[{cells}]", f"scheme.name={scheme}", *overrides)
     solution = exact(f"tube_{tube}", "--samples", cells)
     fields = measures.primitives(Run(output.directory)[-1])
     return measures.error_norm(fields, solution["profile"], solution["gamma"])
@@ -103,6 +103,12 @@ def test_tubes_converge_to_the_exact_solution(run, tube, scheme):
     With ryu98, tubes 1b and 2b have not reached that order on these grids: they have 0.64."""
     coarse, fine = (tube_error(run, tube, cells, scheme) for cells in (96, 768))
     assert fine < coarse / 8 ** (0.6 if scheme == "ryu98" and tube in ("1b", "2b") else 2 / 3)
+
+
+@pytest.mark.parametrize("tube", REGULAR)
+def test_no_tube_is_worse_for_following_entropy(run, tube):
+    assert (tube_error(run, tube, 512, "default", "scheme.cold_gas=entropy")
+            < 1.01 * tube_error(run, tube, 512, "default"))
 
 
 @pytest.mark.parametrize("tube", ["5a", "5b"])

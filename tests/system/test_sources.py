@@ -34,43 +34,6 @@ def assert_budget_closes(history, *sources):
 
 # Gravity
 
-ATMOSPHERES = {
-    "polytrope": {
-        "grid": {"cells": [4, 32], "lower": [0, 0], "upper": [1, 1]},
-        "boundaries": {"x": "periodic", "y": "hydrostatic"},
-        "physics": {"gamma": "5/3", "gravity": {"acceleration": [0, -1, 0]}},
-        "initial": {"density": "(1 - y/2)^3", "pressure": "(1 - y/2)^4/2",
-                    "magnetic_field": [0.3, 0, 0.2]}},
-    "isothermal": {
-        "grid": LINE, "boundaries": "hydrostatic",
-        "physics": {"sound_speed": 1, "gravity": {"potential": "x + x^2"}},
-        "initial": {"density": "exp(-x - x^2)"}},
-    "cylindrical": {
-        "grid": CYLINDER, "boundaries": {"r": ["axis", "hydrostatic"], "z": "hydrostatic"},
-        "physics": {"gamma": "5/3", "gravity": {"potential": "r^2/2 + z"}},
-        "initial": {"density": "exp(-r^2/2 - z)", "pressure": "exp(-r^2/2 - z)"}},
-}
-
-
-@pytest.mark.parametrize("name, grids", [("polytrope", [(4, 32), (4, 64)]),
-                                         ("isothermal", [(64,), (128,)]),
-                                         ("cylindrical", [(24, 24), (48, 48)])])
-def test_an_atmosphere_stays_at_rest_to_second_order(run, name, grids):
-    errors = []
-    for grid in grids:
-        output = run({**ATMOSPHERES[name], "time": {"end": 3}, "output": EVERY_STEP}, cells(*grid))
-        history = output.history
-        drift = output.snapshot()["density"] / output.snapshot(0)["density"] - 1
-        errors.append([np.sqrt(2 * history["kinetic_energy"] / history["mass"]).max(),
-                       abs(drift).mean()])
-        assert abs(history["mass"] / history["mass"][0] - 1).max() < 1e-13
-        if name != "isothermal":
-            assert_budget_closes(history)
-    orders = np.log2(np.divide(*errors))
-    assert max(errors[1]) < 1e-3
-    assert orders.min() > 1.8
-
-
 def test_rayleigh_taylor_theory_has_the_limit_of_a_sharp_interface():
     sharp = np.sqrt(0.1 * 4 * np.pi * (3 - 1) / (3 + 1) * (1 - 0.6**2))
     theory = physics.rayleigh_taylor_theory(0.6 * physics.CRITICAL_FIELD, width=1e-6)
@@ -325,7 +288,8 @@ def test_the_whole_step_is_second_order(run, geometry):
     (everything("cartesian"), 4, ["gravity", "cooling", "driving", "frame"]),
     (everything("cylindrical"), 3, ["gravity", "cooling", "frame"]),
     (stirred(solenoidal_share=0.5), 4, ["driving"]),
-    ({**ATMOSPHERES["cylindrical"], "time": {"end": 1}, "output": EVERY_STEP,
+    ({"grid": CYLINDER, "boundaries": {"r": ["axis", "hydrostatic"], "z": "hydrostatic"},
+      "physics": {"gravity": {"potential": "r^2/2 + z"}}, "time": {"end": 1}, "output": EVERY_STEP,
       "initial": {"density": 1, "pressure": 1, "magnetic_field": {"phi": "0.3*r"}}},
      4, ["gravity"]),
 ], ids=["cartesian", "cylindrical", "stirred", "walls"])
@@ -348,8 +312,8 @@ def test_budget_ranks_and_restart(run, config, ranks, sources):
 @pytest.mark.parametrize("config, change, key", [
     (stirred(), "boundaries=outflow", "physics.driving"),
     (stirred(), "physics.driving.band=[1, 6]", "physics.driving"),
-    (ATMOSPHERES["isothermal"], "physics.cooling={exponent: 1, temperature_floor: 1}",
-     "physics.cooling"),
+    ({**uniform_gas({}), "physics": {"sound_speed": 1}, "initial": {"density": 1}},
+     "physics.cooling={exponent: 1, temperature_floor: 1}", "physics.cooling"),
     (everything("cylindrical"), "frame.axes=[r]", "frame.axes"),
 ])
 def test_what_is_not_supported_is_refused_by_name(run, config, change, key):

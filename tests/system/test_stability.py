@@ -12,6 +12,11 @@ REST = (0, 0, 0)
 GASES = ["adiabatic", "isothermal"]
 
 
+@pytest.fixture(params=["mc", pytest.param("third_order", marks=pytest.mark.long)])
+def run(run, request):
+    return lambda config: run(config, f"scheme.limiter={request.param}")
+
+
 def noise(seed):
     return f"1e-9*noise(x, y, z, {seed})"
 
@@ -126,3 +131,16 @@ def test_a_field_holds_a_shear_layer_across_long_cells(run, ratio):
                "initial": {"density": 1, "pressure": 1, "magnetic_field": [1.5, 0, 0],
                            "velocity": ["where(abs(y - 0.5) < 0.25, 0.5, -0.5)", noise(1), 0]}})
     assert np.abs(end.snapshot()["magnetic_field_y"]).max() < 1e-9
+
+
+@pytest.mark.parametrize("ratio", [1, 4, 10])
+def test_a_plane_shock_in_thin_cells_stays_plane(run, ratio):
+    density, pressure = 3200 / 806, 299.85  # Behind Mach 20.
+    history = run({
+        "grid": {"cells": [400, 20], "lower": [0, 0], "upper": [20, 1 / ratio]},
+        "boundaries": {"x": "outflow", "y": "periodic"}, "time": {"end": 0.75},
+        "initial": {"density": f"where(x < 2, {density}, 1)*(1 + 1e-3*noise(x, y, 1))",
+                    "pressure": f"where(x < 2, {pressure}, 0.6)",
+                    "velocity": [f"where(x < 2, {20 * (1 - 1 / density)}, 0)", 0, 0]},
+        "output": {"history": {"columns": {"vy": {"maximum": "abs(velocity_y)"}}}}}).history
+    assert history["vy"].max() < 0.06
