@@ -43,9 +43,10 @@ HWY_INLINE Jumps<Real> jumps_between(const Fluid<Real>& left, const Fluid<Real>&
 /// one n places on, and `jumps` is the sum over the four faces between them. `turn` is the cells'
 /// width over their radius, or 0 along a flat axis.
 ///
-/// It must be cold beside the energy of those jumps. And it must not lie in a shock, nor in a shear
-/// layer or current sheet that the grid fails to resolve, whose heat is real. Those show in the
-/// pressure as well; the kinks that the limiter leaves in smooth flow do not.
+/// It must be cold beside the energy of those jumps. Then it follows its adiabat if the flow is
+/// smooth. If its heat is under a hundredth of its other energy, it does so in rougher flow too,
+/// but not in a shock, nor in a shear layer or current sheet that the grid fails to resolve. Their
+/// heat is real. They show in the pressure as well, as the kinks that the limiter leaves do not.
 template <class Real>
 HWY_INLINE auto follows_adiabat(const auto& cell, const Jumps<Real>& jumps, double turn,
                                 const auto& method) {
@@ -59,10 +60,11 @@ HWY_INLINE auto follows_adiabat(const auto& cell, const Jumps<Real>& jumps, doub
                        energy({own.velocity[0], 0, own.velocity[2]}, {0, 0, own.q.field[2]}));
   const Real differences = jumps.energy(density) + bent;
   const auto cold = own.pressure < 5 * differences;
+  const auto deep = own.pressure < 0.01 * (energy(own.velocity, own.q.field) + differences);
   const Real below = cell(-1).pressure, above = cell(1).pressure;
   const auto steep =
       max(own.pressure, max(below, above)) > 1.3 * min(own.pressure, min(below, above));
-  if (!any(cold && steep)) return cold;
+  if (!any(cold && (steep || !deep))) return cold;
 
   std::array<Triple<Real>, 4> v, b;
 #pragma GCC unroll 4
@@ -79,9 +81,18 @@ HWY_INLINE auto follows_adiabat(const auto& cell, const Jumps<Real>& jumps, doub
   const auto third = [](const auto& d) SOLENOID_INLINE { return (d[0] + d[3]) - (d[1] + d[2]); };
   const auto fourth = [](const auto& d)
                           SOLENOID_INLINE { return (d[3] - d[0]) - 3 * (d[2] - d[1]); };
-  const auto rough =
-      energy(third(v), third(b)) + 0.25 * energy(fourth(v), fourth(b)) > 0.1 * differences;
-  return cold && !(steep && (shock || rough));
+  const Real roughness = energy(third(v), third(b)) + 0.25 * energy(fourth(v), fourth(b));
+  const auto is_heated = steep && (shock || roughness > 0.1 * differences);
+  return cold && ((deep && !is_heated) || (!steep && roughness < 0.01 * differences));
+}
+
+/// Whether a face lies within ten cells of where the flow along the sweep stops, in gas whose sound
+/// speed is not far above the jump in velocity. See limit_strengths.
+template <class Real>
+HWY_INLINE auto cold_gas_stagnates(const Cell<Real>& left, const Cell<Real>& right) {
+  const Real jump = abs(right.velocity[0] - left.velocity[0]);
+  return abs(left.velocity[0] + right.velocity[0]) < 20 * jump &&
+         max(left.temperature, right.temperature) < 10 * jump * jump;
 }
 
 /// p^(1/gamma) / rho. Unlike other measures of entropy, it mixes by mass at constant pressure.

@@ -42,15 +42,20 @@ struct Load {
   Real kick;      ///< The velocity that the rest adds in half of the step.
 };
 
-/// `speed2` is the square of the velocity along the axis, and of any whose centrifugal force acts
-/// along it. Without a `floor` for an atmosphere to stand on, nothing is held.
+/// `turn` is the cell's width over its radius, or 0; pressure need not hold what rotation does.
+/// Without a `floor` for an atmosphere to stand on, nothing is held.
 template <class Real>
-HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, Real speed2, bool floor,
+HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, double turn, bool floor,
                                 const StepRatios& ratios, const auto& method) {
+  const Real speed2 = fluid.velocity[0] * fluid.velocity[0];
   const Real coldness =
       method.isothermal ? Real(1 / method.sound2) : fluid.q.density / fluid.pressure;
   const Real resolved = min(floor ? 1 : 0, max(0, 2 - abs(drop) * coldness));
-  const Real held = resolved * min(1, max(0, 4.0 / 3 - 1 / (3 * method.gamma) * speed2 * coldness));
+  Real held = resolved * min(1, max(0, 4.0 / 3 - 1 / (3 * method.gamma) * speed2 * coldness));
+  if (turn != 0) {
+    const Real spin = turn * fluid.velocity[2] * fluid.velocity[2];
+    held = where(spin * drop < 0, Real(held * max(0, 1 + spin / drop)), held);
+  }
   return {drop, resolved, held, ratios.half_lambda * (1 - held) * drop};
 }
 

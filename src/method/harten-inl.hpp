@@ -40,6 +40,8 @@ struct StepRatios {
   double lambda;
   double half_lambda = 0.5 * lambda;
   double upwind_scale = -0.5 / lambda;
+  /// What a Courant number of 0.8 leaves for the square of a speed.
+  double spare_speed2 = 0.36 / (lambda * lambda);
 };
 
 /// A cell's compression: the largest fall of velocity across it along any of the first `axes`, or
@@ -156,6 +158,22 @@ HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const Per
     g[k] = where(flows_along_field(w), gentle, g[k]);
   }
   return g;
+}
+
+/// The g of a face's two cells for wave k, from the strengths on their other faces in place of g~.
+/// Where the wave's speed passes through zero, g~ has a minimum that the limiter would clip. That
+/// would mix an atmosphere's layers, and pile up cold gas.
+template <class Real>
+HWY_INLINE std::array<Real, 2> limit_strengths(int k, const Waves<Real>& w, Real below, Real above,
+                                               bool long_cells, const auto& method) {
+  const Real q = viscosity(w.nu[k], epsilon_of(k, w, long_cells, method), method);
+  const Real scale = 0.5 * (q - w.nu[k] * w.nu[k]);
+  if (method.limiter == Limiter::third_order) {
+    const Real g = scale * limit_third_order(below, w.alpha[k], above, w.nu[k], q);
+    return {g, g};
+  }
+  return {scale * limit(method.limiter, below, w.alpha[k]),
+          scale * limit(method.limiter, w.alpha[k], above)};
 }
 
 /// How far a cell lies within a shock that runs along the sweep, from 0 to 1. `fall` is that of the

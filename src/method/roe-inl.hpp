@@ -21,9 +21,11 @@ struct RoeState {
   Real sound, root_density, over_root_density, transverse_field;
 };
 
+/// A jump in velocity adds to the square of the sound speed, but no more than `most_added`: the
+/// time step knows only the cells' speeds, and in cold shear flow would be far too long.
 template <class Real>
 HWY_INLINE RoeState<Real> roe_average(const Cell<Real>& left, const Cell<Real>& right,
-                                      const auto& method) {
+                                      const auto& method, double most_added = HUGE_VAL) {
   const Real over_roots = 1 / (left.root_density + right.root_density);
   const Real wl = left.root_density * over_roots;
   const Real wr = right.root_density * over_roots;
@@ -38,9 +40,10 @@ HWY_INLINE RoeState<Real> roe_average(const Cell<Real>& left, const Cell<Real>& 
                      ? Real(0.5 * over_roots * over_roots * (db[1] * db[1] + db[2] * db[2]))
                      : Real(0);
   const Real temperature = rounded(wl * left.temperature) + rounded(wr * right.temperature);
-  const Real a2 = method.isothermal ? method.sound2 + x
-                                    : method.gamma * (temperature + x) +
-                                          0.5 * method.gamma_1 * (wl * wr) * dot(dv, dv);
+  const Real a2 = method.isothermal
+                      ? method.sound2 + x
+                      : method.gamma * (temperature + x) +
+                            min(0.5 * method.gamma_1 * (wl * wr) * dot(dv, dv), most_added);
   if (!method.magnetised) return {density, v, {}, 0, a2, sqrt(a2), 0, 0, 0};
   return {density,
           v,

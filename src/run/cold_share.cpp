@@ -6,7 +6,6 @@ namespace solenoid {
 namespace {
 
 constexpr Index most_samples = 1000;
-constexpr double margin_of_temperature = 10;
 
 /// Needs no ghosts: an axis along which the cell lies on the block's rim is left out.
 bool is_cold(const State& state, const Method<false, false>& method, const Index3& at) {
@@ -14,14 +13,14 @@ bool is_cold(const State& state, const Method<false, false>& method, const Index
   for (int d = 0; d < 3; ++d) {
     if (at[d] < 2 || at[d] + 2 >= block.cells[d]) continue;
     std::array<HWY_NAMESPACE::Fluid<double>, 5> cells{};
+    const double turn = d == 0 ? state.metric.cell(at[0]).curvature * block.grid.spacing(0) : 0;
     HWY_NAMESPACE::Jumps<double> jumps{};
     for (Index n = 0; n < 5; ++n) {
       cells[n] = HWY_NAMESPACE::find_primitives(state.conserved(shifted(at, d, n - 2)), method);
-      cells[n].pressure *= margin_of_temperature;
       std::swap(cells[n].velocity[0], cells[n].velocity[d]);
       if (n > 0) jumps = jumps + jumps_between(cells[n - 1], cells[n], method);
     }
-    if (HWY_NAMESPACE::follows_adiabat<double>([&](int n) { return cells[n + 2]; }, jumps, 0,
+    if (HWY_NAMESPACE::follows_adiabat<double>([&](int n) { return cells[n + 2]; }, jumps, turn,
                                                method))
       return true;
   }

@@ -5,8 +5,8 @@
 
 namespace solenoid {
 
-/// The share of the mass that `scheme.cold_gas: entropy` would take even if it were ten times as
-/// hot. An estimate, from a sample of each block. Collective.
+/// The share of the mass that `scheme.cold_gas: entropy` would take. An estimate, from a sample of
+/// each block. Collective.
 double cold_share(const Solver& solver);
 
 }  // namespace solenoid

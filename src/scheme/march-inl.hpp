@@ -77,8 +77,10 @@ class March {
       Index turn = -margin::read;
       const auto go_on = [&]() SOLENOID_INLINE { ++turn, slots = recent_.next_slots(slots); };
       for (; turn < lag::commit; go_on()) take_general_turn(turn, slots);
-      for (; turn < end_of_middle && is_plain; go_on()) take_turn<Turn::plain>(turn, slots);
-      for (; turn < end_of_middle; go_on()) take_extended_turn(turn, slots);
+      if constexpr (is_tuned) {
+        for (; turn < end_of_middle && is_plain; go_on()) take_turn<Turn::plain>(turn, slots);
+        for (; turn < end_of_middle && !M::ryu98; go_on()) take_extended_turn(turn, slots);
+      }
       for (; turn < length_ + lag::commit; go_on()) take_general_turn(turn, slots);
       write_face({length_, slots});
       bundle_.finish();
@@ -87,6 +89,9 @@ class March {
   }
 
  private:
+  /// The fallback without vectors has only the general turn, which shortens the build.
+  static constexpr bool is_tuned = HWY_TARGET != HWY_SCALAR;
+
   template <Turn kind>
   HWY_INLINE bool has_gravity() const {
     return kind != Turn::plain && gravity_.wanted();
@@ -153,10 +158,8 @@ class March {
     if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_density(i.index, fluid.q.density);
     if (carries_adiabat<kind>()) kept::adiabat.set(i, adiabat_of(fluid, method_));
     if (has_gravity<kind>()) {
-      const Triple<Simd>& v = fluid.velocity;
-      const Simd speed2 = curved ? v[0] * v[0] + v[2] * v[2] : Simd(v[0] * v[0]);
-      kept::load.set(
-          i, find_load(fluid, gravity_.across_cell(i.index), speed2, has_floor_, ratios_, method_));
+      kept::load.set(i, find_load(fluid, gravity_.across_cell(i.index), turn_of(i.index),
+                                  has_floor_, ratios_, method_));
       fluid = kicked(fluid, kept::load(i).kick, method_);
     }
     if (curved) {
@@ -168,7 +171,8 @@ class March {
 
   template <Turn kind>
   HWY_INLINE void average(Place<lag::average> i) {
-    kept::roe.set(i, roe_average(kept::cell(i.before()), kept::cell(i), method_));
+    kept::roe.set(i, roe_average(kept::cell(i.before()), kept::cell(i), method_,
+                                 M::ryu98 ? HUGE_VAL : ratios_.spare_speed2));
     if (follows_entropy<kind>())
       kept::jumps.set(i, jumps_between(original(i.before()), original(i), method_));
     if (!has_gravity<kind>()) return;
@@ -235,7 +239,42 @@ class March {
     } else {
       kept::g_above.set(i, across(i, kept::g(i)));
     }
+    if (has_gravity<kind>() && !M::isothermal && !M::ryu98) limit_layers<kind>(i);
+    if (follows_entropy<kind>() && !M::ryu98) {
+      const Mask stagnates = cold_gas_stagnates<Simd>(kept::cell(i.before()), kept::cell(i));
+      if (any(stagnates)) limit_at_stagnation(i, stagnates);
+    }
     if (is_thin<kind>() && any(kept::shocked(i.before()) + kept::shocked(i) > 0)) flatten_face(i);
+  }
+
+  /// On a wall the layers of an atmosphere meet their mirror image, but they have no extreme there.
+  template <Turn kind>
+  HWY_INLINE void limit_layers(Place<lag::flux> i) {
+    Simd below = kept::waves(i.before()).alpha[entropy],
+         above = kept::waves(i.after()).alpha[entropy];
+    if (kind == Turn::general) {
+      if (walls_.has(i.index - 1)) below = above;
+      if (walls_.has(i.index + 1)) above = below;
+    }
+    const auto g = limit_strengths(entropy, kept::waves(i), below, above, is_long<kind>(), method_);
+    PerWave<Simd> left = kept::g(i.before()), right = kept::g_above(i);
+    left[entropy] = g[0], right[entropy] = g[1];
+    kept::g.set(i.before(), left);
+    kept::g_above.set(i, right);
+  }
+
+  HWY_NOINLINE void limit_at_stagnation(Place<lag::flux> i, Mask wanted) {
+    const PerWave<Simd> below = across(i.before(), kept::waves(i.before()).alpha),
+                        above = across(i, kept::waves(i.after()).alpha);
+    PerWave<Simd> left = kept::g(i.before()), right = kept::g_above(i);
+    const Waves<Simd> w = kept::waves(i);
+    for (int k = 0; k < wave_count; ++k) {
+      if (!has_wave(k, method_)) continue;
+      const auto g = limit_strengths(k, w, below[k], above[k], long_cells_, method_);
+      left[k] = where(wanted, g[0], left[k]), right[k] = where(wanted, g[1], right[k]);
+    }
+    kept::g.set(i.before(), left);
+    kept::g_above.set(i, right);
   }
 
   HWY_NOINLINE void flatten_face(Place<lag::flux> i) {
@@ -286,10 +325,9 @@ class March {
       if (n < 0) return n == -1 ? original(i.before()) : original(i.before().before());
       return n == 0 ? original(i) : n == 1 ? original(i.after()) : original(i.after().after());
     };
-    const double turn = curved ? metric_[i.index].curvature / metric_[i.index].inverse_width : 0;
     const Jumps<Simd> jumps = (kept::jumps(i.before()) + kept::jumps(i.after().after())) +
                               (kept::jumps(i) + kept::jumps(i.after()));
-    const Mask cold = pencils_ && follows_adiabat(around, jumps, turn, method_);
+    const Mask cold = pencils_ && follows_adiabat(around, jumps, turn_of(i.index), method_);
     kept::coldness.set(i, where(cold, 1, 0));
     if (HWY_UNLIKELY(colds_ == 0 && any(cold))) start_to_carry_adiabat(i);
     colds_ = colds_ << 1U | (any(cold) ? 1U : 0U);
@@ -372,6 +410,11 @@ class March {
     kept::flux.set(face, where(wanted, hll, kept::flux(face)));
     if (walls_.has(face.index)) seal(face, wanted);
     if (carries_adiabat<Turn::general>()) carry_adiabat(face);
+  }
+
+  /// A cell's width over its radius.
+  HWY_INLINE double turn_of(Index i) const {
+    return curved ? metric_[i].curvature / metric_[i].inverse_width : 0;
   }
 
   /// The cell as the sweep found it, but for gravity's first kick.

@@ -44,8 +44,8 @@ inline constexpr Kept<Cell<Simd>, lag::read, lag::commit + 1> cell;
 inline constexpr Kept<Simd, lag::read, lag::waves + 1, decltype(cell)> compression;
 inline constexpr Kept<RoeState<Simd>, lag::average, lag::flux, decltype(compression)> roe;
 inline constexpr Kept<Speeds<Simd>, lag::speeds, lag::flux, decltype(roe)> speeds;
-inline constexpr Kept<Eigenvectors<Simd>, lag::vectors, lag::flux, decltype(speeds)> vectors;
-inline constexpr Kept<Waves<Simd>, lag::waves, lag::flux, decltype(vectors)> waves;
+inline constexpr Kept<Eigenvectors<Simd>, lag::vectors, lag::flux + 1, decltype(speeds)> vectors;
+inline constexpr Kept<Waves<Simd>, lag::waves, lag::flux + 1, decltype(vectors)> waves;
 /// For the eigenvectors of the cell's right face.
 inline constexpr Kept<PerWave<Simd>, lag::limit, lag::flux + 1, decltype(waves)> g;
 inline constexpr Kept<Flux<Simd>, lag::flux, lag::commit, decltype(g)> flux;

@@ -89,6 +89,30 @@ def test_sedovs_blast(run):
     assert np.mean(fronts) == pytest.approx(1.1517 * (energy * 0.45**2)**0.2, rel=0.01)
 
 
+def test_a_blast_in_thin_cells_keeps_its_energy(run):
+    history = run({"grid": box([128, 32]), "boundaries": "reflecting", "time": {"end": 0.3},
+                   "initial": {"density": 1, "pressure": "1e-8 + 50*exp(-(x^2 + y^2)/0.08^2)"}},
+                  ENTROPY).history
+    assert abs(history["cold_gas_energy"]).max() < 0.02 * history["total_energy"][0]
+
+
+def test_a_cold_shear_flow_stays_steady(run):
+    history = run({"grid": box([64]), "boundaries": "periodic", "time": {"end": 2000},
+                   "initial": {"density": "1 + 1e-6*noise(x, 0, 1)", "pressure": 1e-6,
+                               "velocity": [0, "sin(2*pi*x)", 0]},
+                   "output": extremes("density")}, ENTROPY).history
+    assert_within(history, 0.01)
+
+
+def test_a_cold_disc_of_rings_gets_the_warning(run):
+    output = run({"grid": {"geometry": "cylindrical", "cells": [64, 4], "lower": [0.5, 0],
+                           "upper": [2, 0.1]},
+                  "boundaries": {"r": "reflecting", "z": "periodic"}, "time": {"end": 5},
+                  "physics": {"gravity": {"potential": "-1/r"}},
+                  "initial": {"density": 1, "pressure": 1e-4, "velocity": {"phi": "1/sqrt(r)"}}})
+    assert output.process.stderr.count("scheme.cold_gas") == 1
+
+
 def test_a_cold_disc_stays_cold(run):
     history = run({
         "constants": {"h": 0.01},
@@ -128,4 +152,4 @@ def test_supersonic_turbulence_keeps_most_of_its_heat(run):
     history = run({"grid": box([32, 32, 32]), "boundaries": "periodic", "time": {"end": 0.1},
                    "initial": {"density": 1, "pressure": 0.6, "velocity": flow,
                                "magnetic_field": [0, 0, 1]}}, ENTROPY).history
-    assert abs(history["cold_gas_energy"][-1]) < 0.085 * history["total_energy"][0]
+    assert abs(history["cold_gas_energy"][-1]) < 0.015 * history["total_energy"][0]

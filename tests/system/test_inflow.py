@@ -163,7 +163,7 @@ def test_plane_with_an_inflow_equals_a_thin_box(run):
     nozzle = {"inflow": {**gas, "velocity": [0.5, 0.1, 0.1]}, "where": "abs(y - 0.5) < 0.2"}
     config = {"grid": box([24, 24]), "initial": gas, "time": {"end": 1, "max_steps": 2},
               "boundaries": {"x": [nozzle, "outflow"], "y": "periodic"}}
-    thin = ["grid={cells: [24, 24, 3], lower: [0, 0, 0], upper: [1, 1, 1]}",
+    thin = ["grid={cells: [24, 24, 3], lower: [0, 0, 0], upper: [1, 1, 0.125]}",
             "boundaries.z=periodic"]
     # For two steps the sweeps have the same order. From then on the two differ by truncation.
     for steps, tolerance in [(2, 1e-13), (1000, 0.01)]:

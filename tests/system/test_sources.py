@@ -273,7 +273,7 @@ def test_the_whole_step_is_second_order(run, geometry):
     if geometry == "cylindrical":
         del config["initial"]["magnetic_field"]  # No source touches it.
     config["output"] = {}
-    states = [run(config, cells(n, n)).snapshot() for n in (32, 64, 128)]
+    states = [run(config, cells(n, n)).snapshot() for n in (32, 64, 128, 256)]
     for name in states[0]:
         if name.startswith(("density", "pressure", "velocity", "magn")) and states[0][name].any():
             errors = []
@@ -281,7 +281,8 @@ def test_the_whole_step_is_second_order(run, geometry):
                 n = coarse[name].shape[-1]
                 averaged = fine[name].reshape(n, 2, n, 2).mean((1, 3))
                 errors.append(abs(coarse[name] - averaged).mean())
-            assert np.log2(errors[0] / errors[1]) > 1.8, name
+            # An odd count of steps adds to the error, so one pair of grids may mislead.
+            assert np.log2(errors[0] / errors[2]) / 2 > 1.8, name
 
 
 @pytest.mark.parametrize("config, ranks, sources", [

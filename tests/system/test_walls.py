@@ -38,15 +38,12 @@ def test_noise_dies_between_walls_with_a_field_through_them(run, wall, pressure)
 
 
 @pytest.mark.parametrize("wall", ["hydrostatic", "line_tied"])
-def test_atmosphere_with_a_field_through_its_floor_rests_to_second_order(run, wall):
-    def speed(n):
-        return fastest(run({"grid": box([n]), "boundaries": wall,
-                            "physics": {"gravity": {"acceleration": [-2, 0, 0]}},
-                            "initial": {"density": "exp(-2*x)", "pressure": "exp(-2*x)",
-                                        "magnetic_field": [1, 0.5, 0]},
-                            "time": {"end": 3}}).snapshot())
-
-    assert order([speed(64), speed(128)]) > 1.8
+def test_atmosphere_with_a_field_through_its_floor_rests(run, wall):
+    output = run({"grid": box([64]), "boundaries": wall, "time": {"end": 3},
+                  "physics": {"gravity": {"acceleration": [-2, 0, 0]}},
+                  "initial": {"density": "exp(-2*x)", "pressure": "exp(-2*x)",
+                              "magnetic_field": [1, 0.5, 0]}})
+    assert fastest(output.snapshot()) < 1e-13
 
 
 def test_potential_arcade_rests_on_a_line_tied_wall_to_second_order(run):

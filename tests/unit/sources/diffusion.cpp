@@ -305,7 +305,7 @@ struct Noise {
 
 /// Every number of dimensions and geometry, with every boundary that it takes.
 void for_each_vessel(const std::function<void(const Grid&, BoundaryKind)>& visit) {
-  for (const BoundaryKind kind : {periodic, reflecting, pseudo_vacuum, hydrostatic, outflow}) {
+  for (const BoundaryKind kind : {periodic, reflecting, pseudo_vacuum, line_tied, outflow}) {
     for (const Index3 cells : {Index3{9, 1, 1}, {1, 7, 1}, {6, 5, 1}, {4, 3, 4}}) {
       SCOPED_TRACE(testing::Message() << "boundary " << static_cast<int>(kind) << ", cells "
                                       << cells[0] << " " << cells[1] << " " << cells[2]);

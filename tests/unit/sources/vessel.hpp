@@ -39,8 +39,8 @@ struct Vessel {
       : topology(Communicator::self(), {1, 1, 1}, boundaries.periodic()),
         state(block_at(grid, {1, 1, 1}, {0, 0, 0}, simd_lanes()), gas, 0),
         ghosts(topology, boundaries, state),
-        source(
-            diffusion_source(settings)({state, ghosts, topology.communicator(), ledger, scheme})) {}
+        source(diffusion_source(settings)(
+            {state, ghosts, topology.communicator(), ledger, scheme, gravity})) {}
 
   /// The field is that of the profile plus the curl of the potential.
   void set(const Profile& profile, const Potential& potential = {}) {
@@ -131,6 +131,7 @@ struct Vessel {
   Ghosts ghosts;
   Ledger ledger;
   SchemeSettings scheme;
+  const GravityTable* gravity = nullptr;
   std::unique_ptr<Source> source;
 };
 
