@@ -5,7 +5,7 @@
 namespace solenoid {
 namespace {
 
-constexpr Index most_samples = 1000;
+constexpr Index most_cells_sampled = 1000;
 
 /// Needs no ghosts: an axis along which the cell lies on the block's rim is left out.
 bool is_cold(const State& state, const Method<false, false>& method, const Index3& at) {
@@ -32,7 +32,7 @@ bool is_cold(const State& state, const Method<false, false>& method, const Index
 double cold_share(const Solver& solver) {
   const State& state = solver.state();
   const Method<false, false> method(state.gas, solver.problem().scheme);
-  const Index count = state.block.interior().count(), samples = std::min(count, most_samples);
+  const Index count = state.block.interior().count(), samples = std::min(count, most_cells_sampled);
   const Index3& cells = state.block.cells;
   std::array<ExactSum, 2> masses;  // Of the cold gas, and of all.
   for (Index n = 0; n < samples; ++n) {

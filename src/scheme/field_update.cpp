@@ -77,8 +77,10 @@ class FieldUpdate {
     const auto row_of = [](const PrescribedEdge& edge) {
       return std::pair(edge.at[2], edge.at[1]);
     };
-    std::span<const PrescribedEdge> prescribed =
-        std::ranges::equal_range(prescribed_, std::pair(last[2], last[1]), {}, row_of);
+    // Clang 14 cannot compile the equal_range of GCC 12's library.
+    std::span<const PrescribedEdge> prescribed(
+        std::ranges::lower_bound(prescribed_, std::pair(last[2], last[1]), {}, row_of),
+        std::ranges::upper_bound(prescribed_, std::pair(last[2], last[1]), {}, row_of));
     const bool cells_j = last[1] < block_.cells[1], cells_k = last[2] < block_.cells[2];
     const Index lead = std::min(last[0] / lanes + 1, 32 / lanes);
     Index3 ahead = unit(0, -lead);

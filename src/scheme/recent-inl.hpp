@@ -39,7 +39,7 @@ struct NothingKept {
 /// follow those of `Previous`.
 template <class Value, int made, int used, class Previous = NothingKept>
 struct Kept {
-  static constexpr int vectors = sizeof(Value) / sizeof(Simd);
+  static constexpr int vectors = sizeof(Value) / (lanes * sizeof(double));
   static constexpr int turns = used - made + 1;
   static constexpr int end = Previous::end + vectors * turns;
 

@@ -63,7 +63,8 @@ def test_gas_that_enters_along_the_field_leaves_it_as_it_is_in_the_nozzle(run):
     end = run({"grid": box([32, 32], -1, 1), "time": {"end": 0.1},
                "boundaries": {"x": [{"inflow": jet, "where": "abs(y) < 0.25",
                                      "elsewhere": "pseudo_vacuum"}, "outflow"], "y": "outflow"},
-               "initial": {"density": 1, "pressure": 0.6, "magnetic_field": [0.1, 0, 0]}}).snapshot()
+               "initial": {"density": 1, "pressure": 0.6,
+                           "magnetic_field": [0.1, 0, 0]}}).snapshot()
     assert end["faces/magnetic_field_x"][0, 12:20, 0] == pytest.approx(0.1, abs=1e-15)
 
 

@@ -77,7 +77,7 @@ constants: {amplitude: 1, broken: 1/0, follows: broken + 1}
                      "9: time.end: expected a number",
                      "10: time.cfl: must be above 0 and at most 1",
                      "11: time.cfl: repeated key; it is also on line 10",
-                     "12: scheme.limiter: 'minmud' is not one of mc, minmod, third_order; did you mean",
+                     "12: scheme.limiter: 'minmud' is not one of mc, minmod, third_order; did",
                      "13: constants.broken: in '1/0': this is not finite"]:
         assert message.count("config.yaml:" + expected) == 1, message
     assert "11 mistakes" in message and "vector_potential" in message

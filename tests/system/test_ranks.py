@@ -48,8 +48,8 @@ def test_shipped_problems(run, config, cells, scheme):
 @pytest.mark.parametrize("count", COUNTS)
 def test_with_nan_in_the_ghosts(count):
     done = subprocess.run([*MPIRUN, "-n", str(count), PROGRAM.parent / "tests" / "test_scheme",
-                           "--gtest_filter=SameBits.*:Overlap.Every*"], capture_output=True, text=True,
-                          timeout=300)
+                           "--gtest_filter=SameBits.*:Overlap.Every*"],
+                          capture_output=True, text=True, timeout=300)
     assert done.returncode == 0 and "PASSED" in done.stdout, done.stdout + done.stderr
 
 

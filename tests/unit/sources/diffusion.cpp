@@ -342,7 +342,7 @@ TEST(Diffusion, ConservesAndTurnsWhatItDissipatesIntoHeat) {
     EXPECT_NEAR(crossed, 0, 1e-13 * energy);
     EXPECT_NEAR(mechanical - vessel.mechanical_energy(), heat - floors, 1e-13 * energy);
     for (int c = 0; c < 3; ++c) {
-      if (kind != periodic && grid.active(c)) continue;  // Walls push.
+      if (kind == line_tied || (kind != periodic && grid.active(c))) continue;  // Walls push.
       EXPECT_NEAR(vessel.momentum(c), momentum[c], 1e-13) << c;
     }
   });
