@@ -40,6 +40,8 @@ struct Load {
   Real resolved;  ///< 1 in a cell up to a scale height tall, and 0 from two on.
   Real held;      ///< The share that pressure holds: the same, but fading from Mach 1 to Mach 2.
   Real kick;      ///< The velocity that the rest adds in half of the step.
+  Real up, down;  ///< The factors by which that share changes pressure across the cell, each way.
+  Real drag;      ///< The share of its momentum that it loses in the step.
 };
 
 /// `turn` is the cell's width over its radius, or 0; pressure need not hold what rotation does.
@@ -56,7 +58,28 @@ HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, double turn
     const Real spin = turn * fluid.velocity[2] * fluid.velocity[2];
     held = where(spin * drop < 0, Real(held * max(0, 1 + spin / drop)), held);
   }
-  return {drop, resolved, held, ratios.half_lambda * (1 - held) * drop};
+  const Real rise = held * drop * coldness, square = rise * rise;
+  // Truncation error feeds an atmosphere's sound waves, by up to 0.02 rise^4 of their amplitude
+  // while they cross a cell. This drag, of third order, takes away twice as much.
+  const Real drag =
+      0.08 * ratios.lambda * square * abs(rise) * sqrt(method.gamma * rise * (held * drop));
+  const Real even = 1 + square * (0.5 + 1.0 / 24 * square);  // The two parts of exp(rise).
+  const Real odd = rise * (1 + square * (1.0 / 6 + 1.0 / 120 * square));
+  const Real kick = ratios.half_lambda * (1 - held) * drop;
+  return {drop, resolved, held, kick, even + odd, even - odd, drag};
+}
+
+/// Carries the waves of a face to the next one, where pressure is higher by a `factor`.
+///
+/// An atmosphere's gravity waves are all but undamped, and grow if the limiter is biased by the
+/// layers. So it compares fast waves by their jumps in density, which are held per unit of that,
+/// and entropy waves by their jumps over pressure, which are all alike at rest.
+template <class Real>
+HWY_INLINE PerWave<Real> through_layer(PerWave<Real> waves, Real factor, Real inverse) {
+  waves[fast_up] = inverse * waves[fast_up];
+  waves[fast_down] = inverse * waves[fast_down];
+  waves[entropy] = factor * waves[entropy];
+  return waves;
 }
 
 /// The energy that a kick gave to gas that now has this momentum along the axis.
@@ -96,9 +119,9 @@ HWY_INLINE ConservedOf<Real> with_held_step(ConservedOf<Real> flux, const RoeSta
 /// The momentum that a cell gets from the held share of its weight, at the middle of the step.
 /// `steps` is the sum of the hydrostatic steps on its faces.
 template <class Real>
-HWY_INLINE Real held_impulse(const Load<Real>& load, Real steps, Real density_gain,
+HWY_INLINE Real held_impulse(const Load<Real>& load, Real steps, Real density_gain, Real momentum,
                              const StepRatios& ratios) {
-  return ratios.half_lambda * load.held * (steps + density_gain * load.drop);
+  return ratios.half_lambda * load.held * (steps + density_gain * load.drop) - load.drag * momentum;
 }
 
 /// A cell at the end of a sweep, with all the work that gravity has done on it.

@@ -199,6 +199,18 @@ class March {
     return M::magnetised ? align(values, kept::vectors(i), kept::vectors(i.after())) : values;
   }
 
+  /// The same from the lower face to the upper one, and back, through the layer of an atmosphere.
+  template <Turn kind>
+  HWY_INLINE PerWave<Simd> upward(auto i, const PerWave<Simd>& values) const {
+    if (!has_gravity<kind>() || M::ryu98) return across(i, values);
+    return through_layer(across(i, values), kept::load(i).up, kept::load(i).down);
+  }
+  template <Turn kind>
+  HWY_INLINE PerWave<Simd> downward(auto i, const PerWave<Simd>& values) const {
+    if (!has_gravity<kind>() || M::ryu98) return across(i, values);
+    return through_layer(across(i, values), kept::load(i).down, kept::load(i).up);
+  }
+
   template <Turn kind>
   HWY_INLINE void decompose(Place<lag::waves> i) {
     const Simd compression = max(kept::compression(i.before()), kept::compression(i));
@@ -219,7 +231,7 @@ class March {
       const Simd fast_speed = 0.5 * (face(i).speeds.cf + face(i.after()).speeds.cf);
       kept::shocked.set(i, thinness_ * within_shock(kept::compression(i), fall, fast_speed));
     }
-    const PerWave<Simd> left = across(i, kept::waves(i).g_tilde);
+    const PerWave<Simd> left = upward<kind>(i, kept::waves(i).g_tilde);
     if (is_third_order<kind>()) return kept::g.set(i, left);  // Each face limits it for itself.
     const Mask along_field =
         flows_along_field(kept::waves(i)) || flows_along_field(kept::waves(i.after()));
@@ -231,13 +243,13 @@ class March {
   template <Turn kind>
   HWY_INLINE void limit_at_face(Place<lag::flux> i) {
     if (is_third_order<kind>()) {
-      const PerWave<Simd> g = limit_waves_third_order(kept::waves(i), kept::g(i.before()),
-                                                      across(i, kept::waves(i.after()).g_tilde),
-                                                      is_long<kind>(), method_);
+      const PerWave<Simd> g = limit_waves_third_order(
+          kept::waves(i), kept::g(i.before()), downward<kind>(i, kept::waves(i.after()).g_tilde),
+          is_long<kind>(), method_);
       kept::g.set(i.before(), g);
       kept::g_above.set(i, g);
     } else {
-      kept::g_above.set(i, across(i, kept::g(i)));
+      kept::g_above.set(i, downward<kind>(i, kept::g(i)));
     }
     if (has_gravity<kind>() && !M::isothermal && !M::ryu98) limit_layers<kind>(i);
     if (follows_entropy<kind>() && !M::ryu98) {
@@ -250,8 +262,8 @@ class March {
   /// On a wall the layers of an atmosphere meet their mirror image, but they have no extreme there.
   template <Turn kind>
   HWY_INLINE void limit_layers(Place<lag::flux> i) {
-    Simd below = kept::waves(i.before()).alpha[entropy],
-         above = kept::waves(i.after()).alpha[entropy];
+    Simd below = kept::load(i.before()).up * kept::waves(i.before()).alpha[entropy];
+    Simd above = kept::load(i).down * kept::waves(i.after()).alpha[entropy];
     if (kind == Turn::general) {
       if (walls_.has(i.index - 1)) below = above;
       if (walls_.has(i.index + 1)) above = below;
@@ -443,7 +455,7 @@ class March {
       impulse = held_impulse(
           kept::load(i), kept::step(i).whole + kept::step(i.after()).whole,
           (q.density - kept::cell(i).q.density) + (before.q.density - kept::cell(i).q.density),
-          ratios_);
+          before.q.momentum[0], ratios_);
       q.momentum[0] = q.momentum[0] + impulse;
     }
     if (curved) q.momentum[0] = with_hoop_stress(before.q, q, dt_ * metric_[i.index].curvature);

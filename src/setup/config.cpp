@@ -100,6 +100,8 @@ void read_time_and_units(const Node& root, const Reading& reading, Config& confi
                                             config.time.start, config.time.end));
   }
   config.time.cfl = time["cfl"].number;
+  if (config.time.cfl > 0.9 && root["physics"]["gravity"])
+    config.warnings.emplace_back("time.cfl is above 0.9, where an atmosphere can be unstable");
   config.time.min_dt = time["min_dt"].number;
   if (time["max_steps"]) config.time.max_steps = static_cast<Index>(time["max_steps"].number);
   if (const Node& units = root["units"]) {

@@ -65,6 +65,21 @@ def test_noise_does_not_grow_under_gravity_along_r(run, physics):
     assert energy[-100:].max() < energy[:100].max()
 
 
+@pytest.mark.parametrize("width, per_height, gamma, end", [
+    (0.2, 4, 1.4, 1000), (1, 4, 1.1, 1500), (6, 4, 1.1, 3000), (6, 2, 5 / 3, 1500)])
+def test_gravity_waves_do_not_grow(run, width, per_height, gamma, end):
+    noisy = {"velocity": ["1e-8*noise(x, y, 1)", "1e-8*noise(x, y, 2)", 0]}
+    config = atmosphere([8, 8 * per_height], [8 * width / per_height, 8], "y", noisy, gamma=gamma)
+    mach = run(config, "boundaries.x=periodic", f"time.end={end}").history["mach"]
+    assert mach[mach.size // 2:].max() < mach[:mach.size // 10].max()
+
+
+def test_a_courant_number_near_one_gets_a_warning(run):
+    config = atmosphere([8], [1], "x")
+    assert "time.cfl" in run(config, "time.cfl=0.95", "time.end=1").process.stderr
+    assert not run(config, "time.cfl=0.9", "time.end=1").process.stderr
+
+
 @pytest.mark.parametrize("initial", [
     {"density": "1 + 2*exp(-2*x)", "pressure": "2 - x + exp(-2*x)"},
     {"density": "2*exp(-x)", "pressure": "exp(-x)", "magnetic_field": [0, "sqrt(2*exp(-x))", 0]},
