@@ -27,9 +27,9 @@ initial:
   magnetic_field: [B, B, 0]
 tracers: {cloud: chi*inside/rho}            # the cloud's share of the mass
 frame: {follow: cloud, axes: [x]}           # or the wind would blow the cloud out of the box
-# Gas drains without end from the field lines that are caught on the cloud's nose, and the Alfven
-# speed there would stall the run. The history's floor_mass is what this floor has added.
-scheme: {density_floor: 0.02}
+# Gas drains from the field lines that are caught on the cloud's nose. Truncation error would heat
+# what is left, and thin it until its Alfven speed stalls the run.
+scheme: {cold_gas: entropy}
 time: {end: 6*crushing_time}
 output:
   snapshots: {every: 2*crushing_time}

@@ -84,7 +84,10 @@ def cost_row(study: Study, case: str, run: Run) -> list[str]:
 
 def figure_4(study: Study) -> None:
     edge = f"constants.edge={0.04 * study.coarsen}"
-    runs = {case: study.run(f"cloud_{case}", cells, edge) for case, cells in CELLS.items()}
+    # The scheme as printed gets a floor to keep the draped field lines from draining.
+    floor = ["scheme.cold_gas=energy", "scheme.density_floor=0.02"] * (study.scheme == "ryu98")
+    runs = {case: study.run(f"cloud_{case}", cells, edge, *floor * (case != "aligned"))
+            for case, cells in CELLS.items()}
     pictures = {case: [(f"{case}, $t = {epoch}\\,t_{{bc}}$", run.at(epoch * CRUSHING_TIME))
                        for epoch in EPOCHS] for case, run in runs.items()}
     draw(study, "figure_4a", "Mach 10 cloud", [pictures["transverse"], pictures["aligned"]])
