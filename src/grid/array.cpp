@@ -30,7 +30,9 @@ Layout lay_out(const Block& block, int variables) {
     const Index count = before[d] + after[d];
     layout.size *= d == 0 && count % 4 != 0 ? count : count | (d < 2 ? 1 : 0);
   }
-  return layout;
+  // A stencil on the first or last tile loads the one beside it, for lanes that hold no cell.
+  const Index spare = (variables * lanes + 7) / 8 * 8;  // In whole cache lines.
+  return {layout.stride, layout.origin + spare, layout.size + 2 * spare};
 }
 
 /// Zeros, whose pages take no memory until they are written. Large arrays ask for huge pages: a

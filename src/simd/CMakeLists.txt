@@ -15,6 +15,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   target_compile_definitions(solenoid_simd PUBLIC HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
 endif()
 
+# The sanitized tests run where they are built, and only on one target: AVX2 if it is there.
+if(SOLENOID_SANITIZE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  target_compile_options(solenoid_simd PUBLIC -march=native -mno-avx512f -DHWY_COMPILE_ONLY_STATIC)
+endif()
+
 # Kernels pass structs of many vectors by value. Unless told otherwise, GCC leaves those in memory.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_compile_options(solenoid_simd PUBLIC --param=sra-max-scalarization-size-Ospeed=4096 --param=sra-max-propagations=256 --param=dse-max-object-size=4096)
