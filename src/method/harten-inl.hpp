@@ -144,14 +144,14 @@ HWY_INLINE PerWave<Real> limit_waves(const PerWave<Real>& left, const PerWave<Re
 template <class Real>
 HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const PerWave<Real>& below,
                                                  const PerWave<Real>& above, bool long_cells,
-                                                 const auto& method) {
+                                                 double most, const auto& method) {
   PerWave<Real> g{};
 #pragma GCC unroll 8
   for (int k = 0; k < wave_count; ++k) {
     if (!has_wave(k, method)) continue;
     const Real own = w.g_tilde[k],
                q = viscosity(w.nu[k], epsilon_of(k, w, long_cells, method), method);
-    g[k] = limit_third_order(below[k], own, above[k], w.nu[k], q);
+    g[k] = limit_third_order(below[k], own, above[k], w.nu[k], q, most);
     if (!long_cells) continue;
     const Real gentle = upwind_mean(limit(Limiter::minmod, below[k], own),
                                     limit(Limiter::minmod, own, above[k]), w.nu[k], q);

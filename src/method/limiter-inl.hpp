@@ -36,14 +36,15 @@ HWY_INLINE Real upwind_mean(Real below, Real above, Real nu, Real q) {
 
 /// A face's g to third order, after Arora & Roe (1997), from g~ on it and on the faces beside it.
 /// To be TVD it must stay within 2 / c times the upwind one and 2 / (1 - c) times its own, where c
-/// is |nu|. The tangents of those bounds at 0.7 spare the divisions.
+/// is |nu|. The tangents of those bounds at 0.7 spare the divisions. Neither factor exceeds `most`.
 template <class Real>
-HWY_INLINE Real limit_third_order(Real below, Real own, Real above, Real nu, Real q) {
+HWY_INLINE Real limit_third_order(Real below, Real own, Real above, Real nu, Real q,
+                                  double most = 4) {
   constexpr double at_zero = 4 / 0.7, slope = 2 / (0.7 * 0.7);
   const Real c = abs(nu), weight = 1.0 / 3 + 1.0 / 3 * c;
   const auto from = [&](Real upwind) SOLENOID_INLINE {
-    return minmod(Real(min(4, at_zero - slope * c) * upwind),
-                  Real(min(4, (at_zero - slope) + slope * c) * own),
+    return minmod(Real(min(most, at_zero - slope * c) * upwind),
+                  Real(min(most, (at_zero - slope) + slope * c) * own),
                   Real(own + weight * (upwind - own)));
   };
   if (!any(q > c)) return from(where(nu > 0, below, above));

@@ -25,11 +25,12 @@ struct Sweep {
   bool comes_before(int other) const {
     return std::ranges::find(order, axis) < std::ranges::find(order, other);
   }
-  /// Whether the cells are so much longer along this axis than along another as to need care.
-  bool has_long_cells() const {
+  /// The cells' length along this axis over their least width.
+  double elongation() const {
     const auto fineness = [&](int d) { return work.state.metric.inverse_spacing(d); };
-    return std::max({fineness(0), fineness(1), fineness(2)}) > 8.5 * fineness(axis);
+    return std::max({fineness(0), fineness(1), fineness(2)}) / fineness(axis);
   }
+  bool has_long_cells() const { return elongation() > 8.5; }
   /// 0 unless the cells are over twice as long along another axis as along this; 1 from 4 times on.
   double thinness() const {
     const Grid& grid = work.state.block.grid;

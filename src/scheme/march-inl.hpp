@@ -46,6 +46,7 @@ class March {
         length_(sweep.length()),
         planes_(length_ + 1),
         thinness_(M::ryu98 ? 0 : sweep.thinness()),
+        steepest_(sweep.elongation() > 2.5 ? 2 : 4),
         is_first_(sweep.is_first()),
         long_cells_(!M::ryu98 && M::magnetised && sweep.has_long_cells()),
         has_floor_(gravity_.wanted() && sweep.work.gravity->has_floor[sweep.axis]) {
@@ -245,7 +246,7 @@ class March {
     if (is_third_order<kind>()) {
       const PerWave<Simd> g = limit_waves_third_order(
           kept::waves(i), kept::g(i.before()), downward<kind>(i, kept::waves(i.after()).g_tilde),
-          is_long<kind>(), method_);
+          is_long<kind>(), steepest_, method_);
       kept::g.set(i.before(), g);
       kept::g_above.set(i, g);
     } else {
@@ -540,6 +541,8 @@ class March {
   std::uint16_t colds_ = 0;  // A bit for each of the last trials: it had a cold cell.
   unsigned troubles_ = 0;    // A bit for each of the last trials: it failed, or is below a floor.
   const double thinness_;
+  // The bound on third-order slopes. A shock any steeper along long cells would corrugate.
+  const double steepest_;
   const bool is_first_, long_cells_, has_floor_;
 };
 
