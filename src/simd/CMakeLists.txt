@@ -24,3 +24,10 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_compile_options(solenoid_simd PUBLIC --param=sra-max-scalarization-size-Ospeed=4096 --param=sra-max-propagations=256 --param=dse-max-object-size=4096)
 endif()
+
+# It would also copy them 16 bytes at a time, and a vector that is then loaded must wait for those.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag("-mmove-max=512 -mstore-max=512" SOLENOID_HAS_WIDE_COPIES)
+if(SOLENOID_HAS_WIDE_COPIES)
+  target_compile_options(solenoid_simd PUBLIC -mmove-max=512 -mstore-max=512)
+endif()

@@ -89,6 +89,8 @@ HWY_INLINE void prefetch(const double* tile) {
   asm("" : "+r"(tile));  // Or GCC works out each line's address from the start.
 #pragma GCC unroll 16
   for (int n = 0; n <= last; n += line) __builtin_prefetch(tile + (downward ? last - n : n));
+  // A tile of short vectors may start within a line, and so reach into one more.
+  if ((variables - 1) * lanes > last) __builtin_prefetch(tile + (variables - 1) * lanes);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE
