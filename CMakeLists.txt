@@ -4,6 +4,7 @@ project(Solenoid VERSION 0.1.0 LANGUAGES C CXX
 
 option(SOLENOID_TESTS "Build the unit tests" OFF)
 option(SOLENOID_WERROR "Treat warnings as errors" OFF)
+option(SOLENOID_AVX512 "Build the kernels for AVX-512 too" ON)
 option(SOLENOID_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

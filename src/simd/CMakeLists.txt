@@ -4,8 +4,11 @@ solenoid_layer(simd solenoid_physics solenoid_dep::highway)
 # whatever a release of Highway may add: its variants of AVX-512 offer the kernels nothing, and the
 # scalable sets do not allow vectors in structs. The bit after NEON's is NEON without AES, which
 # has no name before Highway 1.0.4.
-target_compile_definitions(solenoid_simd PUBLIC
-  "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|(HWY_NEON*2)|HWY_SCALAR))")
+set(targets "HWY_AVX2|HWY_NEON|(HWY_NEON*2)|HWY_SCALAR")
+if(SOLENOID_AVX512)
+  set(targets "HWY_AVX3|${targets}")
+endif()
+target_compile_definitions(solenoid_simd PUBLIC "HWY_DISABLED_TARGETS=(~(${targets}))")
 # The fallback has one lane with every compiler. With most, Highway would emulate two in an array.
 target_compile_definitions(solenoid_simd PUBLIC HWY_BROKEN_EMU128=1)
 
