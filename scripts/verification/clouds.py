@@ -16,6 +16,8 @@ EPOCHS = (2, 6)
 AMBIENT_PRESSURE = 0.6
 LOG_DENSITY = (-1.0, 1.6)
 RIPPLE_TARGET = 1.0  # cells
+# Keeps the draped field lines from draining under the scheme as printed.
+DENSITY_FLOOR = ["scheme.cold_gas=energy", "scheme.density_floor=0.02"]
 
 
 def bow_shock(snapshot: Snapshot) -> tuple[Array, Array]:
@@ -84,10 +86,10 @@ def cost_row(study: Study, case: str, run: Run) -> list[str]:
 
 def figure_4(study: Study) -> None:
     edge = f"constants.edge={0.04 * study.coarsen}"
-    # The scheme as printed gets a floor to keep the draped field lines from draining.
-    floor = ["scheme.cold_gas=energy", "scheme.density_floor=0.02"] * (study.scheme == "ryu98")
-    runs = {case: study.run(f"cloud_{case}", cells, edge, *floor * (case != "aligned"))
-            for case, cells in CELLS.items()}
+    runs: dict[str, Run] = {}
+    for case, cells in CELLS.items():
+        drains = study.scheme == "ryu98" and case != "aligned"
+        runs[case] = study.run(f"cloud_{case}", cells, edge, *(DENSITY_FLOOR if drains else []))
     pictures = {case: [(f"{case}, $t = {epoch}\\,t_{{bc}}$", run.at(epoch * CRUSHING_TIME))
                        for epoch in EPOCHS] for case, run in runs.items()}
     draw(study, "figure_4a", "Mach 10 cloud", [pictures["transverse"], pictures["aligned"]])
