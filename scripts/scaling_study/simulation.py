@@ -30,6 +30,8 @@ SETTINGS = [
     "smpi/simulate-computation:no", "smpi/host-speed:1Gf", "smpi/iprobe:0", "smpi/wtime:0",
     # Links are as the platform says, without SimGrid's corrections for TCP.
     "network/model:CM02", "network/crosstraffic:no",
+    # No send returns early. SimGrid keeps all that do in one list, which it searches for each.
+    "smpi/send-is-detached-thresh:0",
     "smpi/allreduce:rdb", "smpi/privatization:no"]
 
 

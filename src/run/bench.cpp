@@ -189,7 +189,8 @@ void print_bench_table(const Solver& solver, const BenchResult& result) {
 
 int bench(const Communicator& communicator, const BenchOptions& options) {
   Solver solver(communicator, bench_problem(options));
-  set_bench_state(solver.state(), options.no_field ? 0 : 1);
+  // No simulated kernel reads the state, and thousands of ranks would take minutes to set it.
+  if (kernel_stand_in == nullptr) set_bench_state(solver.state(), options.no_field ? 0 : 1);
   const BenchResult result = time_steps(solver, options.steps);
   if (!communicator.is_root()) return 0;
   if (options.json) {

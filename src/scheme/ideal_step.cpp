@@ -48,8 +48,9 @@ double IdealStep::advance(double dt, bool with_rate) {
 
 void IdealStep::look_for_field() {
   const State& state = work_.state;
-  bool found = work_.scheme.name == SchemeName::ryu98 || work_.ghosts.settings().admits_field();
-  for (int d = 0; d < 3; ++d) {
+  bool found = work_.scheme.name == SchemeName::ryu98 || work_.ghosts.settings().admits_field() ||
+               kernel_stand_in != nullptr;
+  for (int d = 0; d < 3 && !found; ++d) {
     for_each(state.block.points(on_face(d)),
              [&](const Index3& at) { found = found || state.faces(d, at) != 0; });
   }
