@@ -4,25 +4,6 @@
 
 namespace solenoid {
 
-double mirror_sign(BoundaryKind boundary, int axis, const Quantity& quantity) {
-  using Kind = Quantity::Kind;
-  if (quantity.kind == Kind::scalar || !is_mirror(boundary)) return 1;
-  const bool normal = quantity.component == axis;
-  bool odd = normal;
-  if (quantity.kind == Kind::angular_velocity) {
-    odd = boundary == BoundaryKind::line_tied;
-  } else if (boundary == BoundaryKind::line_tied && quantity.kind == Kind::velocity) {
-    odd = true;
-  } else if (boundary == BoundaryKind::axis) {
-    odd = quantity.component != 1;
-  } else if (boundary == BoundaryKind::pseudo_vacuum) {
-    if (quantity.kind == Kind::field) odd = !normal;
-  } else if (quantity.kind == Kind::emf) {
-    odd = !normal;
-  }
-  return odd ? -1 : 1;
-}
-
 Boundaries::Boundaries(const Topology& topology, BoundarySettings settings, State& state,
                        Halo& halo)
     : topology_(topology),
@@ -44,6 +25,10 @@ Boundaries::Boundaries(const Topology& topology, BoundarySettings settings, Stat
           std::make_unique<InflowSide>(*inflow, state, settings_.periodic(), d, side);
     }
   }
+  const int meridian = state.block.grid.meridian();
+  if (settings_.has_seam(state.block.grid) &&
+      (physical(meridian, 0) != nullptr || physical(meridian, 1) != nullptr))
+    seam_ = std::make_unique<Seam>(topology, settings_, state);
 }
 
 const Boundary* Boundaries::physical(int axis, int side) const {
@@ -82,6 +67,8 @@ bool Boundaries::any_oblique() const {
 void Boundaries::fill_side(Array& array, std::span<const Quantity> quantities, int axis, int side,
                            Index width, const Box& across) {
   const BoundaryKind kind = settings_.sides[axis][side].kind;
+  const Grid& grid = state_.block.grid;
+  if (settings_.is_seam(grid, axis, side)) return;
   if (kind == BoundaryKind::oblique) {
     continue_front(array, quantities, axis, side, width, across);
     return;
@@ -92,7 +79,8 @@ void Boundaries::fill_side(Array& array, std::span<const Quantity> quantities, i
     std::vector<std::pair<Index, double>> signs;  // By place in a cell.
     for (const Quantity& quantity : quantities) {
       if (is_staggered(quantity.stagger, axis) != (on_nodes == 1)) continue;
-      signs.emplace_back(quantity.variable * array.lanes(), mirror_sign(kind, axis, quantity));
+      signs.emplace_back(quantity.variable * array.lanes(),
+                         mirror_sign(grid, kind, axis, quantity));
     }
     if (signs.empty()) continue;
     const Index last = n - 1 + on_nodes;
@@ -149,6 +137,7 @@ void Boundaries::continue_front(Array& array, std::span<const Quantity> quantiti
 void Boundaries::continue_normal_faces(int axis, int side, const Box& across) {
   const BoundaryKind kind = settings_.sides[axis][side].kind;
   const Quantity normal{axis, Quantity::Kind::field, axis, on_face(axis)};
+  if (kind == BoundaryKind::shear_periodic) return;
   if (kind == BoundaryKind::oblique)
     continue_front(state_.faces, {&normal, 1}, axis, side, 3, across);
   const Index inward = side == 0 ? 1 : -1;
@@ -175,13 +164,17 @@ void Boundaries::turn_back(int axis, int side, const Box& ghosts) {
 
 // The field through the side is CT's, and departs from the formulas where gas enters unevenly.
 // For a sweep the ghosts depart alike, so that it sees no divergence.
-void Boundaries::pour_in(int axis, int side, const Box& ghosts, double time, const Vec3* swept) {
+void Boundaries::pour_in(int axis, int side, const Box& ghosts, double time, const Vec3* swept,
+                         bool with_orbit) {
   InflowSide* inflow = inflow_[axis][side].get();
   if (inflow == nullptr) return;
   inflow->update(time);
   for_each(ghosts, [&](const Index3& at) {
     if (!inflow->holds(at)) return;
     Primitive w = inflow->ghost(at);
+    const Grid& grid = state_.block.grid;
+    if (with_orbit)
+      w.velocity[grid.azimuth()] += state_.orbit.velocity(grid, state_.block.position(at));
     const Index3 face = shifted(at, axis, side * state_.block.cells[axis] - at[axis]);
     const Index3 inside = shifted(face, axis, -side);
     if (swept != nullptr && is_swept_away(w, state_.primitive(inside), axis, side, state_.gas)) {
@@ -204,7 +197,9 @@ void Boundaries::pour_in(int axis, int side, const Box& ghosts, double time, con
 }
 
 void Boundaries::fill(Array& array, std::span<const Quantity> quantities, int axis, Index width,
-                      const Box& across) {
+                      const Box& across, double boost) {
+  if (quantities.empty()) return;
+  if (seam_ && seam_->axis() == axis) seam_->fill(array, quantities, width, across, boost);
   for (int side = 0; side < 2; ++side) {
     if (physical(axis, side) != nullptr) fill_side(array, quantities, axis, side, width, across);
   }
@@ -213,7 +208,7 @@ void Boundaries::fill(Array& array, std::span<const Quantity> quantities, int ax
 void Boundaries::fill_state(int axis, Index width, const Box& across, double time) {
   fill(state_.cells, cell_quantities_, axis, width, across);
   for (int side = 0; side < 2; ++side) {
-    pour_in(axis, side, state_.block.beyond(axis, side, width, across), time);
+    pour_in(axis, side, state_.block.beyond(axis, side, width, across), time, nullptr, true);
   }
 }
 
@@ -221,23 +216,25 @@ void Boundaries::fill_flow(int axis, const Box& across, double time) {
   const auto face = [](int c) { return Quantity{c, Quantity::Kind::field, c, on_face(c)}; };
   fill(state_.cells, std::span(cell_quantities_).first(4), axis, 1, across);
   fill(state_.faces, std::array{face((axis + 1) % 3), face((axis + 2) % 3)}, axis, 1, across);
+  if (settings_.sides[axis][0].kind == BoundaryKind::shear_periodic)
+    fill(state_.faces, std::array{face(axis)}, axis, 3, across);
   for (int side = 0; side < 2; ++side) {
     if (physical(axis, side) == nullptr) continue;
     const Box ghosts = state_.block.beyond(axis, side, 1, across);
     turn_back(axis, side, ghosts);
-    pour_in(axis, side, ghosts, time);
+    pour_in(axis, side, ghosts, time, nullptr);
     continue_normal_faces(axis, side, across);
   }
 }
 
 void Boundaries::fill_for_sweep(int axis, const Box& across, double time, const Vec3& swept) {
+  fill(state_.cells, cell_quantities_, axis, ghost_layers, across);
+  fill(state_.tracers, tracer_quantities_, axis, ghost_layers, across);
   for (int side = 0; side < 2; ++side) {
     const Boundary* boundary = physical(axis, side);
     if (boundary == nullptr) continue;
     const BoundaryKind kind = boundary->kind;
     const Box ghosts = state_.block.beyond(axis, side, ghost_layers, across);
-    fill_side(state_.cells, cell_quantities_, axis, side, ghost_layers, across);
-    fill_side(state_.tracers, tracer_quantities_, axis, side, ghost_layers, across);
     turn_back(axis, side, ghosts);
     if (is_conducting(kind)) tie_ghosts(state_, settings_, axis, side, across);
     pour_in(axis, side, ghosts, time, &swept);

@@ -4,25 +4,13 @@
 #include <span>
 
 #include "boundary/inflow.hpp"
+#include "boundary/seam.hpp"
 #include "parallel/halo.hpp"
 
 namespace solenoid {
 
-/// One variable of an array, with what a boundary needs to know in order to mirror it.
-struct Quantity {
-  /// Currents mirror as EMFs do.
-  enum class Kind { scalar, velocity, angular_velocity, field, emf };
-  int variable = 0;
-  Kind kind = Kind::scalar;
-  int component = 0;
-  Stagger stagger = at_centre;
-};
-
-/// The sign with which a quantity is mirrored in a side normal to `axis`; 1 if it is no mirror.
-double mirror_sign(BoundaryKind boundary, int axis, const Quantity& quantity);
-
-/// In what follows, `across` gives the range along the other two axes. Beside an oblique side,
-/// filling is collective.
+/// In what follows, `across` gives the range along the other two axes. Beside an oblique side or a
+/// seam, filling is collective.
 class Boundaries {
  public:
   Boundaries(const Topology& topology, BoundarySettings settings, State& state, Halo& halo);
@@ -47,13 +35,17 @@ class Boundaries {
   /// Whether any side of the grid is oblique. Its ghosts cannot be filled slab by slab.
   bool any_oblique() const;
 
+  /// Null unless the grid has one, and the block lies at an end of its axis.
+  Seam* seam() const { return seam_.get(); }
+
   // Each of these fills the ghosts beyond the physical sides along an axis, if there are any.
 
-  /// Any variables. Inflow is left to the side's own kind.
+  /// Any variables. Inflow is left to the side's own kind. Beyond a sheared side, velocities gain
+  /// `boost` times its own: 0 if they lack the orbital flow, 1 if not, or the time of an integral.
   void fill(Array& array, std::span<const Quantity> quantities, int axis, Index width,
-            const Box& across);
+            const Box& across, double boost = 0);
 
-  /// The state's conserved variables, with inflow as it is at `time`.
+  /// The state's conserved variables, with inflow as it is at `time`. Not within the ideal step.
   void fill_state(int axis, Index width, const Box& across, double time);
 
   /// One layer of density, momentum and faces, and a second of the faces normal to the axis.
@@ -69,7 +61,8 @@ class Boundaries {
                       Index width, const Box& across);
   void continue_normal_faces(int axis, int side, const Box& across);
   void turn_back(int axis, int side, const Box& ghosts);
-  void pour_in(int axis, int side, const Box& ghosts, double time, const Vec3* swept = nullptr);
+  void pour_in(int axis, int side, const Box& ghosts, double time, const Vec3* swept,
+               bool with_orbit = false);
 
   const Topology& topology_;
   BoundarySettings settings_;
@@ -78,6 +71,7 @@ class Boundaries {
   std::vector<Quantity> cell_quantities_;  // Density and momentum first.
   std::vector<Quantity> tracer_quantities_;
   std::array<std::array<std::unique_ptr<InflowSide>, 2>, 3> inflow_;
+  std::unique_ptr<Seam> seam_;
 };
 
 }  // namespace solenoid

@@ -19,21 +19,22 @@ std::vector<Variables> runs_of(Array& array, std::span<const Quantity> quantitie
 
 std::function<void()> Ghosts::start(MessageKind kind, Array& array,
                                     std::vector<Quantity> quantities, int axis, Index width,
-                                    const Box& across) {
+                                    const Box& across, double boost) {
   auto receive = halo_.start(kind, runs_of(array, quantities), {axis, width, width, across});
   return [=, this, &array, all = std::move(quantities)] {
     receive();
-    boundaries_.fill(array, all, axis, width, across);
+    boundaries_.fill(array, all, axis, width, across, boost);
   };
 }
 
-void Ghosts::fill(Array& array, std::span<const Quantity> quantities, Index width) {
+void Ghosts::fill(Array& array, std::span<const Quantity> quantities, Index width, double boost) {
   const Block& block = state_.block;
   Stagger any = at_centre;
   for (const Quantity& quantity : quantities) any |= quantity.stagger;
   Box across = block.points(any);
   for (const int d : block.grid.active_axes()) {
-    start(MessageKind::at_once, array, {quantities.begin(), quantities.end()}, d, width, across)();
+    start(MessageKind::at_once, array, {quantities.begin(), quantities.end()}, d, width, across,
+          boost)();
     across = across.with(d, -width, block.cells[d] + width);
   }
 }
@@ -76,6 +77,7 @@ void Ghosts::share_edges(Array& edges, int first) {
     halo_.exchange({{&edges, first + (d + 1) % 3, 1}, {&edges, first + (d + 2) % 3, 1}},
                    {d, 0, 1, block.points(at_corner)});
   }
+  if (const Seam* seam = boundaries_.seam()) seam->match_edges(edges, first);
 }
 
 void Ghosts::share_faces() {

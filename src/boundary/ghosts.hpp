@@ -23,17 +23,18 @@ class Ghosts {
   /// Returns what finishes that.
   [[nodiscard]] std::function<void()> start(MessageKind kind, Array& array,
                                             std::vector<Quantity> quantities, int axis, Index width,
-                                            const Box& across);
+                                            const Box& across, double boost = 0);
 
-  /// The same on all sides, at once.
-  void fill(Array& array, std::span<const Quantity> quantities, Index width);
+  /// The same on all sides, at once, and outside the ideal step.
+  void fill(Array& array, std::span<const Quantity> quantities, Index width, double boost = 1);
 
   // What those of Boundaries fill, on all sides.
   void fill_state(double time, Index width);
   void fill_flow(double time, bool with_faces);
 
   /// Gives each edge that blocks share, or that lies on a periodic wrap, its owner's value of
-  /// variables `first` to `first + 2`. A block owns the edges on its lower sides.
+  /// variables `first` to `first + 2`. A block owns the edges on its lower sides. Also matches
+  /// those on a seam.
   void share_edges(Array& edges, int first);
 
   /// The same for the state's face fields.

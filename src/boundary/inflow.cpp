@@ -52,6 +52,16 @@ Vec3 InflowSide::ghost_position(const Index3& at) const {
   return block.position(inside);
 }
 
+/// Among the grid's own, since a ghost may have next to no width.
+Index3 InflowSide::nearest_cell(Index3 at) const {
+  const Block& block = state_.block;
+  for (int d = 0; d < 3; ++d) {
+    if (!periodic_[d])
+      at[d] = std::clamp(at[d], -block.offset[d], block.grid.cells[d] - 1 - block.offset[d]);
+  }
+  return at;
+}
+
 Vec3 InflowSide::in_posed_frame(Vec3 position) const {
   for (int d = 0; d < 3; ++d) position[d] += state_.frame.offset[d];
   return position;
@@ -62,8 +72,10 @@ Primitive InflowSide::state_at(const Vec3& posed_position, double time) const {
   const Gas& gas = state_.gas;
   Primitive w{inflow_.density(x, time), evaluate(inflow_.velocity, x, time), 0,
               evaluate(inflow_.field, x, time)};
-  w.pressure =
-      gas.isothermal() ? gas.sound_speed * gas.sound_speed * w.density : inflow_.pressure(x, time);
+  const double sound = gas.is_local ? inflow_.sound_speed(x, 0) : gas.sound_speed;
+  w.pressure = gas.isothermal() ? sound * sound * w.density : inflow_.pressure(x, time);
+  const Grid& grid = state_.block.grid;
+  if (state_.orbit) w.velocity[grid.azimuth()] -= state_.orbit.velocity(grid, x);
   for (int d = 0; d < 3; ++d) w.velocity[d] -= state_.frame.velocity[d];
   return w;
 }
@@ -81,18 +93,21 @@ void InflowSide::sample(const Index3& at, double time) {
     concentrations_[place(at) * inflow_.tracers.size() + t] = inflow_.tracers[t](x, time);
   }
   const bool physical = w.density > 0 && w.pressure > 0;
-  rate_ = physical ? std::max(rate_, signal_rate(w, state_.gas, state_.block.grid)) : HUGE_VAL;
+  rate_ = physical ? std::max(rate_, signal_rate(w, state_.gas,
+                                                 state_.metric.inverse_widths(nearest_cell(at))))
+                   : HUGE_VAL;
 }
 
 void InflowSide::update(double time) {
   const Frame& frame = state_.frame;
   if (sampled_ && (time == time_ || !varies_in_time_) && frame.velocity == frame_.velocity &&
-      frame.offset == frame_.offset) {
+      frame.offset == frame_.offset && has_orbit_ == static_cast<bool>(state_.orbit)) {
     return;
   }
   sampled_ = true;
   time_ = time;
   frame_ = frame;
+  has_orbit_ = static_cast<bool>(state_.orbit);
   rate_ = 0;
   const Block& block = state_.block;
   const Index first = box_.begin[axis_];
@@ -116,17 +131,24 @@ Primitive InflowSide::carried_along(int axis, const Index3& at, Primitive w, dou
   const Index3 below = shifted(middle, axis, -1), above = shifted(middle, axis, 1);
   if (!holds(below) || !holds(middle) || !holds(above)) return w;
   const Primitive &a = ghost(below), &b = ghost(middle), &c = ghost(above);
-  const auto change = [lambda = dt / block.grid.spacing(axis)](double p, double q, double r) {
+  const Index3 cell = nearest_cell(at);
+  const auto change = [lambda = dt * state_.metric.inverse_width(axis, cell)](double p, double q,
+                                                                              double r) {
     return lambda * HWY_NAMESPACE::limit(Limiter::monotonised_central, q - p, r - q);
   };
   const double u = ghost(at).velocity[axis];
-  const double spread = axis == 0 ? dt * u * state_.metric.cell(at[0]).curvature : 0;
-  const double expansion = spread + change(a.velocity[axis], b.velocity[axis], c.velocity[axis]);
+  const double way = dt * u * state_.metric.across(at_centre, axis, cell);
+  const auto [first, second] = state_.metric.cell(axis, at[axis]).curvature;
+  const double expansion =
+      way * (first + second) + change(a.velocity[axis], b.velocity[axis], c.velocity[axis]);
+  const double temperature = w.pressure / w.density;
   const auto lose = [](double& value, double loss) { value -= std::min(loss, 0.5 * value); };
   lose(w.density, u * change(a.density, b.density, c.density) + expansion * w.density);
   lose(w.pressure,
        u * change(a.pressure, b.pressure, c.pressure) + state_.gas.gamma * expansion * w.pressure);
-  w.velocity[2] -= spread * w.velocity[2];
+  if (state_.gas.is_local) w.pressure = temperature * w.density;
+  w.velocity[(axis + 1) % 3] *= 1 - way * first;
+  w.velocity[(axis + 2) % 3] *= 1 - way * second;
   for (int d = 0; d < 3; ++d)
     w.velocity[d] -= u * change(a.velocity[d], b.velocity[d], c.velocity[d]);
   return w;

@@ -10,6 +10,7 @@ namespace solenoid {
 
 /// Samples an inflow in the ghost cells, and again only when it can have changed. The sample
 /// extends into the ghosts of the other axes, with the values of the cells that those stand for.
+/// Its velocities lack the orbital flow.
 class InflowSide {
  public:
   InflowSide(const Inflow& inflow, const State& state, const std::array<bool, 3>& periodic,
@@ -44,6 +45,7 @@ class InflowSide {
   Index column(const Index3& at) const;
   Index place(const Index3& at) const;
   Vec3 ghost_position(const Index3& at) const;
+  Index3 nearest_cell(Index3 at) const;
   Vec3 in_posed_frame(Vec3 position) const;
   Primitive state_at(const Vec3& posed_position, double time) const;
   void sample(const Index3& at, double time);
@@ -56,7 +58,7 @@ class InflowSide {
   Box box_;
   bool varies_in_time_ = false;
 
-  bool sampled_ = false;
+  bool sampled_ = false, has_orbit_ = false;
   double time_ = 0;
   Frame frame_;
   std::vector<char> holds_;

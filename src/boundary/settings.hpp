@@ -13,15 +13,19 @@ enum class BoundaryKind {
   outflow,        ///< Zero gradient.
   reflecting,     ///< A conducting wall: normal velocity and normal field change sign.
   pseudo_vacuum,  ///< A wall that the field crosses: normal velocity and tangential field do.
-  axis,           ///< r = 0: the r and phi components of vectors do.
-  line_tied,      ///< A conducting wall without slip.
-  oblique,        ///< The solution continues along a front that meets the side at an angle.
+  /// The axis of symmetry: the components of vectors across it do. If phi is active, the ghosts
+  /// come from half a turn on, and the side is called a pole.
+  axis,
+  line_tied,       ///< A conducting wall without slip.
+  oblique,         ///< The solution continues along a front that meets the side at an angle.
+  shear_periodic,  ///< Along x: periodic, but for the way that the orbital flow has gone since t =
+                   ///< 0.
 };
 
 /// Whether the ghosts are a mirror image.
 constexpr bool is_mirror(BoundaryKind kind) {
   return kind != BoundaryKind::periodic && kind != BoundaryKind::outflow &&
-         kind != BoundaryKind::oblique;
+         kind != BoundaryKind::oblique && kind != BoundaryKind::shear_periodic;
 }
 
 /// Whether the side is a wall that no field line slides along, and that lets nothing through.
@@ -37,6 +41,7 @@ struct Inflow {
   VectorFunction velocity;
   VectorFunction field;
   std::vector<ScalarFunction> tracers;  ///< Concentrations, one for each tracer.
+  ScalarFunction sound_speed{};         ///< If the gas's is local. Solver sets it.
 };
 
 struct Boundary {
@@ -60,6 +65,16 @@ struct BoundarySettings {
     };
     return std::ranges::any_of(
         sides, [&](const auto& pair) { return admits(pair[0]) || admits(pair[1]); });
+  }
+
+  /// Whether a side's ghosts come from elsewhere along the azimuth: see Seam.
+  bool is_seam(const Grid& grid, int axis, int side) const {
+    const BoundaryKind kind = sides[axis][side].kind;
+    return grid.active(axis) && (kind == BoundaryKind::shear_periodic ||
+                                 (kind == BoundaryKind::axis && grid.active(grid.azimuth())));
+  }
+  bool has_seam(const Grid& grid) const {
+    return is_seam(grid, grid.meridian(), 0) || is_seam(grid, grid.meridian(), 1);
   }
 
   std::array<bool, 3> periodic() const {

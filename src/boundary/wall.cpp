@@ -20,7 +20,8 @@ double wall_grip(const State& state, const BoundarySettings& settings, int axis,
   const Conserved q = state.conserved(cell);
   const double field =
       std::sqrt(dot(q.field, q.field) + stray_field * std::abs(pressure(q, state.gas)));
-  const double across_cell = through / std::sqrt(q.density) * state.block.grid.spacing(axis);
+  const double across_cell =
+      through / std::sqrt(q.density) / state.metric.inverse_width(axis, cell);
   return std::min(1.0, through / (share_for_full_grip * field)) /
          (1 + 2 * settings.resistivity / across_cell);
 }

@@ -21,10 +21,28 @@ struct TileWeights {
   Simd lower, upper;
 };
 
+/// Metric::across, for a cell or a tile as the `Stencil` is, and an axis that is not flat.
+template <class Stencil>
+HWY_INLINE auto across(const Metric& metric, Stagger element, int axis, const Index3& at) {
+  auto factor = Stencil::along(0, metric.across(element, axis, 0, at[0]));
+  if (axis == 2) factor = factor * *metric.across(element, 2, 1, at[1]);
+  return factor;
+}
+
 /// Those of a tile's cells.
 HWY_INLINE TileWeights tile_weights(const Metric& metric, int axis, const Index3& at) {
-  return {TileStencil::along(axis, metric.lower_weights(at_centre, axis, at[axis])),
-          TileStencil::along(axis, metric.upper_weights(at_centre, axis, at[axis]))};
+  const TileWeights own{TileStencil::along(axis, metric.lower_weights(at_centre, axis, at[axis])),
+                        TileStencil::along(axis, metric.upper_weights(at_centre, axis, at[axis]))};
+  if (axis == 0 || metric.flat(axis)) return own;
+  const Simd factor = across<TileStencil>(metric, at_centre, axis, at);
+  return {factor * own.lower, factor * own.upper};
+}
+
+/// Metric::inverse_width, for a tile.
+HWY_INLINE Simd tile_inverse_width(const Metric& metric, int axis, const Index3& at,
+                                   Stagger element = at_centre) {
+  const auto factors = [&](int d) { return metric.inverse_widths(axis, element, d, at[d]); };
+  return load_unaligned(factors(0)) * (*factors(1) * *factors(2));
 }
 
 /// What leaves an element along one axis, per size.
@@ -39,8 +57,17 @@ HWY_INLINE auto net(const Metric& metric, Stagger element, const Index3& at, con
                     int variable) {
   const auto lower = ends(variable), upper = ends(variable, unit(axis));
   if (metric.flat(axis)) return rounded(metric.inverse_spacing(axis) * (upper - lower));
-  return rounded(ends.along(axis, metric.upper_weights(element, axis, at[axis])) * upper) -
-         rounded(ends.along(axis, metric.lower_weights(element, axis, at[axis])) * lower);
+  const auto own =
+      rounded(ends.along(axis, metric.upper_weights(element, axis, at[axis])) * upper) -
+      rounded(ends.along(axis, metric.lower_weights(element, axis, at[axis])) * lower);
+  if (axis == 0) return own;
+  return rounded(across<std::remove_cvref_t<decltype(ends)>>(metric, element, axis, at) * own);
+}
+
+/// Equations 3 and 4: the field in a tile's cells, from that on their faces.
+HWY_INLINE Triple<Simd> centred(const TileStencil& faces) {
+  return rounded(0.5 * (faces.vector(0) +
+                        Triple<Simd>{faces(0, unit(0)), faces(1, unit(1)), faces(2, unit(2))}));
 }
 
 /// In a cell, of the three variables on its faces. `faces` is a stencil around `at`.

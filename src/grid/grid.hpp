@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "grid/box.hpp"
 #include "physics/gas.hpp"
@@ -11,7 +12,10 @@ namespace solenoid {
 /// In cylindrical geometry axes and vector components are ordered (r, z, phi). That order is
 /// left-handed. The equations hold in it unchanged, but the result of one curl or cross product
 /// (a vector potential, an EMF, a current) has the opposite of its usual sign.
-enum class Geometry { cartesian, cylindrical };
+/// The axes of a polar grid are (r, phi, z), and those of a spherical one (r, theta, phi).
+enum class Geometry { cartesian, cylindrical, polar, spherical };
+/// The values of `grid.geometry`, in the same order.
+inline constexpr std::array geometry_names{"cartesian", "cylindrical", "polar", "spherical"};
 
 /// Which axes of a quantity sit on the nodes between cells: one bit for each axis.
 using Stagger = unsigned;
@@ -21,15 +25,38 @@ constexpr Stagger on_face(int axis) { return 1U << axis; }
 constexpr Stagger on_edge(int axis) { return at_corner & ~on_face(axis); }
 constexpr bool is_staggered(Stagger stagger, int axis) { return (stagger & on_face(axis)) != 0; }
 
-/// A uniform grid. An axis of one cell is inactive: nothing varies along it.
+/// An axis whose cells differ in width.
+struct Stretch {
+  std::vector<double> nodes;  ///< From the lower bound to the upper one.
+  bool wraps = false;         ///< Ghosts have the widths of the far end, and not of their images.
+};
+
+/// An axis of one cell is inactive: nothing varies along it. In spherical geometry an inactive
+/// theta stands for the equator.
 struct Grid {
   Geometry geometry = Geometry::cartesian;
   int dimensions = 1;  ///< How many axes the config lists.
   Index3 cells{1, 1, 1};
-  Vec3 lower{-0.5, -0.5, -0.5};  ///< An axis that is not listed has unit width around 0.
+  /// An axis that is not listed has unit width around 0. But on polar and spherical grids such a
+  /// phi goes from -pi to pi, and theta from 0 to pi.
+  Vec3 lower{-0.5, -0.5, -0.5};
   Vec3 upper{0.5, 0.5, 0.5};
+  std::array<std::shared_ptr<const Stretch>, 3> stretch{};  ///< Null along a uniform axis.
 
+  bool cartesian() const { return geometry == Geometry::cartesian; }
   bool cylindrical() const { return geometry == Geometry::cylindrical; }
+  bool polar() const { return geometry == Geometry::polar; }
+  bool spherical() const { return geometry == Geometry::spherical; }
+  bool stretched(int axis) const { return stretch[axis] != nullptr; }
+  bool stretched() const { return stretched(0) || stretched(1) || stretched(2); }
+  /// Whether all cells have the same lengths along the active axes.
+  bool uniform() const { return !stretched() && (cartesian() || cylindrical()); }
+
+  /// The axis that runs around z: phi, or y.
+  int azimuth() const { return cartesian() || polar() ? 1 : 2; }
+  /// The one that can end on the axis of symmetry: theta, or r.
+  int meridian() const { return spherical() ? 1 : 0; }
+
   bool active(int axis) const { return cells[axis] > 1; }
   std::vector<int> active_axes() const {
     std::vector<int> axes{0, 1, 2};
@@ -37,28 +64,50 @@ struct Grid {
     return axes;
   }
   Index cell_count() const { return cells[0] * cells[1] * cells[2]; }
+
+  /// The mean of the cells' widths, in the coordinate. For lengths, see Metric.
   double spacing(int axis) const { return (upper[axis] - lower[axis]) / cells[axis]; }
 
+  /// That of one cell or ghost, by its global index.
+  double width(int axis, Index index) const;
+
   /// The coordinate at a global index; cell i has its centre at i + 0.5. Measured from the middle
-  /// of the grid, so that a grid that is symmetric about 0 is so to the last bit.
+  /// of a uniform axis, so that one that is symmetric about 0 is so to the last bit.
   double coordinate(int axis, double index) const {
+    if (stretched(axis)) return stretched_coordinate(axis, index);
     if (index == 0) return lower[axis];
     return 0.5 * (lower[axis] + upper[axis]) + (index - 0.5 * cells[axis]) * spacing(axis);
   }
 
-  /// "x", "y", "z", or "r", "z", "phi".
+  /// The global index of the cell that holds a coordinate, or of the nearest.
+  Index cell_at(int axis, double x) const;
+
+  /// What the coordinate x along `axis` gives to the length per coordinate along `direction`.
+  double scale(int direction, int axis, double x) const;
+
+  /// A point's x, y and z.
+  Vec3 to_cartesian(const Vec3& position) const;
+
+  /// The unit vectors along the three axes at a point, by their x, y and z.
+  std::array<Vec3, 3> unit_vectors(const Vec3& position) const;
+
   const char* axis_name(int axis) const {
-    constexpr std::array<std::array<const char*, 3>, 2> names{{{"x", "y", "z"}, {"r", "z", "phi"}}};
-    return names[cylindrical() ? 1 : 0][axis];
+    constexpr std::array<std::array<const char*, 3>, 4> names{
+        {{"x", "y", "z"}, {"r", "z", "phi"}, {"r", "phi", "z"}, {"r", "theta", "phi"}}};
+    return names[static_cast<int>(geometry)][axis];
   }
+
+ private:
+  double stretched_coordinate(int axis, double index) const;
 };
 
-/// A state's largest signal speed over cell width, along any active axis; infinity if not finite.
-inline double signal_rate(const Primitive& w, const Gas& gas, const Grid& grid) {
+/// A state's largest signal speed over cell width; infinity if not finite. See
+/// Metric::inverse_widths.
+inline double signal_rate(const Primitive& w, const Gas& gas, const Vec3& inverse_widths) {
   double largest = 0;
   for (int d = 0; d < 3; ++d) {
-    if (!grid.active(d)) continue;
-    const double rate = (std::abs(w.velocity[d]) + fast_speed(w, d, gas)) / grid.spacing(d);
+    if (inverse_widths[d] == 0) continue;
+    const double rate = (std::abs(w.velocity[d]) + fast_speed(w, d, gas)) * inverse_widths[d];
     largest = std::isnan(rate) ? HUGE_VAL : std::max(largest, rate);
   }
   return largest;

@@ -16,6 +16,14 @@ double State::divergence(const Index3& at) const {
   return HWY_NAMESPACE::divergence(metric, at, HWY_NAMESPACE::CellStencil{faces, at});
 }
 
+Conserved without_orbit(const State& state, const Index3& at) {
+  if (!state.orbit) return state.conserved(at);
+  const Grid& grid = state.block.grid;
+  Primitive w = state.primitive(at);
+  w.velocity[grid.azimuth()] -= state.orbit.velocity(grid, state.block.position(at));
+  return to_conserved(w, state.gas);
+}
+
 void add_curl(const State& state, const Array& edges, int first, double factor, Array& faces) {
   const auto along = [&]<int d>() {
     for_each(state.block.points(on_face(d)), [&](const Index3& at) {

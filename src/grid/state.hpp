@@ -7,6 +7,7 @@
 
 #include "grid/array.hpp"
 #include "grid/metric.hpp"
+#include "grid/rotation.hpp"
 
 namespace solenoid {
 
@@ -44,6 +45,8 @@ struct State {
   double time = 0;
   Index step = 0;
   Frame frame;
+  Rotation rotation;
+  OrbitalFlow orbit;  ///< From Solver::begin on. Between steps, the cells' momentum includes it.
   /// What sources carry from step to step, by name.
   std::map<std::string, std::vector<double>> memory;
 
@@ -82,6 +85,9 @@ struct State {
   /// The divergence of the face field in a cell.
   double divergence(const Index3& at) const;
 };
+
+/// A cell as the sweeps will see it.
+Conserved without_orbit(const State& state, const Index3& at);
 
 /// Adds `factor` times the curl of an edge quantity, variables `first` to `first + 2` of `edges`,
 /// to every face of the block. This keeps the divergence.

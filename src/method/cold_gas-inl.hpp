@@ -40,24 +40,26 @@ HWY_INLINE Jumps<Real> jumps_between(const Fluid<Real>& left, const Fluid<Real>&
 }
 
 /// Whether the middle one of five cells takes its pressure from its entropy. `cell(n)` gives the
-/// one n places on, and `jumps` is the sum over the four faces between them. `turn` is the cells'
-/// width over their radius, or 0 along a flat axis.
+/// one n places on, and `jumps` is the sum over the four faces between them.
 ///
 /// It must be cold beside the energy of those jumps. Then it follows its adiabat if the flow is
 /// smooth. If its heat is under a hundredth of its other energy, it does so in rougher flow too,
 /// but not in a shock, nor in a shear layer or current sheet that the grid fails to resolve. Their
 /// heat is real. They show in the pressure as well, as the kinks that the limiter leaves do not.
 template <class Real>
-HWY_INLINE auto follows_adiabat(const auto& cell, const Jumps<Real>& jumps, double turn,
+HWY_INLINE auto follows_adiabat(const auto& cell, const Jumps<Real>& jumps, const Turns& turns,
                                 const auto& method) {
   const Fluid<Real> own = cell(0);
   const Real density = own.q.density;
   const auto energy = [&](const Triple<Real>& v, const Triple<Real>& b)
                           SOLENOID_INLINE { return jumps_of(v, b, method).energy(density); };
-  const Real bent =
-      turn == 0 ? Real(0)
-                : Real(4 * turn * turn *
-                       energy({own.velocity[0], 0, own.velocity[2]}, {0, 0, own.q.field[2]}));
+  Real bent = 0;
+#pragma GCC unroll 2
+  for (int t = 1; t < 3; ++t) {
+    if (const double turn = turns[t - 1]; turn != 0)
+      bent = bent + 4 * turn * turn *
+                        energy({own.velocity[0], 0, own.velocity[t]}, {0, 0, own.q.field[t]});
+  }
   const Real differences = jumps.energy(density) + bent;
   const auto cold = own.pressure < 5 * differences;
   const auto deep = own.pressure < 0.01 * (energy(own.velocity, own.q.field) + differences);

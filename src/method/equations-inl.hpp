@@ -13,16 +13,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
+/// A cell's width times the curvature of its two other axes: 0 along a straight one.
+using Turns = std::array<double, 2>;
+
 /// Twice the magnetic pressure.
 template <class Real>
 HWY_INLINE Real field_squared(const ConservedOf<Real>& q, const auto& method) {
   return method.magnetised ? dot(q.field, q.field) : Real(0);
 }
 
+/// The square of the sound speed of isothermal gas.
+template <class Real>
+HWY_INLINE Real isothermal_sound2(const ConservedOf<Real>& q, const auto& method) {
+  return method.sound2 + q.energy;
+}
+
 /// The pressure, with no floor.
 template <class Real>
 HWY_INLINE Real gas_pressure(const ConservedOf<Real>& q, const auto& method) {
-  if (method.isothermal) return method.sound2 * q.density;
+  if (method.isothermal) return isothermal_sound2(q, method) * q.density;
   const Real rho_v2 = dot(q.momentum, q.momentum) * (1 / q.density);
   return method.gamma_1 * (q.energy - 0.5 * (rho_v2 + field_squared(q, method)));
 }
@@ -71,7 +80,7 @@ HWY_INLINE ConservedOf<Real> powell_terms(const Triple<Real>& v, const Triple<Re
 
 template <class Real>
 HWY_INLINE Real sound_speed_squared(const Fluid<Real>& fluid, const auto& method) {
-  if (method.isothermal) return method.sound2;
+  if (method.isothermal) return isothermal_sound2(fluid.q, method);
   return method.gamma * fluid.pressure * (1 / fluid.q.density);
 }
 
@@ -96,7 +105,8 @@ struct Cell : Fluid<Real> {
 template <class Real>
 HWY_INLINE Cell<Real> make_cell(const Fluid<Real>& fluid, const auto& method) {
   return {fluid, physical_flux(fluid, method), sqrt(fluid.q.density),
-          fluid.pressure * (1 / fluid.q.density)};
+          method.isothermal ? isothermal_sound2(fluid.q, method)
+                            : Real(fluid.pressure * (1 / fluid.q.density))};
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

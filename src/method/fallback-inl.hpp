@@ -37,7 +37,7 @@ HWY_INLINE auto is_sound(const ConservedOf<Real>& after, const Fluid<Real>& befo
     beyond = max(beyond, max(after.momentum[d] - after.density * highest,
                              after.density * lowest - after.momentum[d]));
   }
-  return keeps && beyond < method.sound_speed * after.density;
+  return keeps && beyond * beyond < own.temperature * after.density * after.density;
 }
 
 /// The flux of Harten, Lax and van Leer, for both faces of a cell that is not sound.

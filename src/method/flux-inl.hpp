@@ -31,7 +31,7 @@ HWY_INLINE Flux<Real> where(auto is, const Flux<Real>& a, const Flux<Real>& b) {
 template <class Real>
 HWY_INLINE Flux<Real> harten_flux(const Cell<Real>& left, const Cell<Real>& right,
                                   const RoeState<Real>& roe, const ConservedOf<Real>& waves,
-                                  const StepRatios& ratios, const auto& method) {
+                                  const auto& ratios, const auto& method) {
   const ConservedOf<Real> upwind = rounded(ratios.upwind_scale * waves);
   const ConservedOf<Real> flux = 0.5 * (left.flux + right.flux) + upwind;
   if (!method.magnetised) return {{flux.density, flux.momentum, flux.energy, {}}, 0, {}};
@@ -60,12 +60,12 @@ template <class Real>
 struct Outflow {
   ConservedOf<Real> rate;  ///< Over `scale`.
   Real normal_field;
-  double scale;
+  Real scale;
 };
 
 template <class Real>
 HWY_INLINE Outflow<Real> flat_outflow(const Flux<Real>& left, const Flux<Real>& right,
-                                      double lambda) {
+                                      std::type_identity_t<Real> lambda) {
   return {right.total - left.total, right.normal_field - left.normal_field, lambda};
 }
 
@@ -86,7 +86,7 @@ HWY_INLINE Swept<Real> advance(const Fluid<Real>& fluid, const Outflow<Real>& ou
     after.q =
         after.q + after.monopoles * powell_terms(fluid.velocity, fluid.q.field, fluid.v_dot_b);
   }
-  if (method.isothermal) after.q.energy = 0;
+  if (method.isothermal) after.q.energy = fluid.q.energy;
   return after;
 }
 

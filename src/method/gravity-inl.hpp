@@ -28,7 +28,8 @@ HWY_INLINE Real logarithmic_mean(Real a, Real b) {
 template <class Real>
 HWY_INLINE Real hydrostatic_step(const Cell<Real>& left, const Cell<Real>& right, Real drop,
                                  const auto& method) {
-  if (method.isothermal) return drop * logarithmic_mean(left.q.density, right.q.density);
+  if (method.isothermal && !method.is_local)
+    return drop * logarithmic_mean(left.q.density, right.q.density);
   return drop * logarithmic_mean(left.pressure, right.pressure) /
          logarithmic_mean(left.temperature, right.temperature);
 }
@@ -40,22 +41,23 @@ struct Load {
   Real resolved;  ///< 1 in a cell up to a scale height tall, and 0 from two on.
   Real held;      ///< The share that pressure holds: the same, but fading from Mach 1 to Mach 2.
   Real kick;      ///< The velocity that the rest adds in half of the step.
-  Real up, down;  ///< The factors by which that share changes pressure across the cell, each way.
+  Real up, down;  ///< The factors by which that share changes pressure from face to face, going
+                  ///< each way.
   Real drag;      ///< The share of its momentum that it loses in the step.
 };
 
-/// `turn` is the cell's width over its radius, or 0; pressure need not hold what rotation does.
+/// Pressure need not hold what rotation does: see Turns.
 /// Without a `floor` for an atmosphere to stand on, nothing is held.
 template <class Real>
-HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, double turn, bool floor,
-                                const StepRatios& ratios, const auto& method) {
+HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, const Turns& turns, bool floor,
+                                const auto& ratios, const auto& method) {
   const Real speed2 = fluid.velocity[0] * fluid.velocity[0];
-  const Real coldness =
-      method.isothermal ? Real(1 / method.sound2) : fluid.q.density / fluid.pressure;
+  const Real coldness = fluid.q.density / fluid.pressure;
   const Real resolved = min(floor ? 1 : 0, max(0, 2 - abs(drop) * coldness));
   Real held = resolved * min(1, max(0, 4.0 / 3 - 1 / (3 * method.gamma) * speed2 * coldness));
-  if (turn != 0) {
-    const Real spin = turn * fluid.velocity[2] * fluid.velocity[2];
+  if (turns != Turns{}) {
+    const Triple<Real>& v = fluid.velocity;
+    const Real spin = turns[0] * v[1] * v[1] + turns[1] * v[2] * v[2];
     held = where(spin * drop < 0, Real(held * max(0, 1 + spin / drop)), held);
   }
   const Real rise = held * drop * coldness, square = rise * rise;
@@ -69,16 +71,15 @@ HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, double turn
   return {drop, resolved, held, kick, even + odd, even - odd, drag};
 }
 
-/// Carries the waves of a face to the next one, where pressure is higher by a `factor`.
+/// Carries the waves of a face to the next one, where pressure is lower by a `factor`.
 ///
 /// An atmosphere's gravity waves are all but undamped, and grow if the limiter is biased by the
-/// layers. So it compares fast waves by their jumps in density, which are held per unit of that,
-/// and entropy waves by their jumps over pressure, which are all alike at rest.
+/// layers. So it compares fast waves by their jumps in density, which are held per unit of that.
+/// The entropy waves have a limiter of their own, which compares their jumps over pressure.
 template <class Real>
-HWY_INLINE PerWave<Real> through_layer(PerWave<Real> waves, Real factor, Real inverse) {
-  waves[fast_up] = inverse * waves[fast_up];
-  waves[fast_down] = inverse * waves[fast_down];
-  waves[entropy] = factor * waves[entropy];
+HWY_INLINE PerWave<Real> through_layer(PerWave<Real> waves, Real factor) {
+  waves[fast_up] = factor * waves[fast_up];
+  waves[fast_down] = factor * waves[fast_down];
   return waves;
 }
 
@@ -99,15 +100,15 @@ HWY_INLINE Fluid<Real> kicked(Fluid<Real> fluid, Real kick, const auto& method) 
 }
 
 /// The waves centre a flux in time, but do not see the `held` step in pressure. This adds what the
-/// flow carries of that step in half of the time.
+/// flow carries of that step in half of the time. In isothermal gas it is any part of c^2 times the
+/// jump in density that they miss.
 template <class Real>
 HWY_INLINE ConservedOf<Real> with_held_step(ConservedOf<Real> flux, const RoeState<Real>& roe,
-                                            Real held, const StepRatios& ratios,
-                                            const auto& method) {
+                                            Real held, const auto& ratios, const auto& method) {
   const Real u = roe.velocity[0], carried = -ratios.half_lambda * u * held;
   flux.momentum[0] = flux.momentum[0] + carried;
   if (method.isothermal) {
-    const Real mass = 1 / method.sound2 * carried * u;
+    const Real mass = carried * u / (roe.sound2 - roe.x);
     flux.density = flux.density + mass;
     flux.momentum = flux.momentum + mass * roe.velocity;
   } else {
@@ -116,11 +117,17 @@ HWY_INLINE ConservedOf<Real> with_held_step(ConservedOf<Real> flux, const RoeSta
   return flux;
 }
 
+/// That part where the sound speed varies from place to place.
+template <class Real>
+HWY_INLINE Real step_of_temperature(const Cell<Real>& left, const Cell<Real>& right) {
+  return 0.5 * (left.q.density + right.q.density) * (left.temperature - right.temperature);
+}
+
 /// The momentum that a cell gets from the held share of its weight, at the middle of the step.
 /// `steps` is the sum of the hydrostatic steps on its faces.
 template <class Real>
 HWY_INLINE Real held_impulse(const Load<Real>& load, Real steps, Real density_gain, Real momentum,
-                             const StepRatios& ratios) {
+                             const auto& ratios) {
   return ratios.half_lambda * load.held * (steps + density_gain * load.drop) - load.drag * momentum;
 }
 

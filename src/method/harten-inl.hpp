@@ -36,12 +36,13 @@ HWY_INLINE Real harten_beta(Real alpha, Real nu, Real epsilon, Real g_left, Real
 }
 
 /// The step over the spacing along a sweep, and multiples of it.
+template <class Real>
 struct StepRatios {
-  double lambda;
-  double half_lambda = 0.5 * lambda;
-  double upwind_scale = -0.5 / lambda;
+  Real lambda;
+  Real half_lambda = 0.5 * lambda;
+  Real upwind_scale = -0.5 / lambda;
   /// What a Courant number of 0.8 leaves for the square of a speed.
-  double spare_speed2 = 0.36 / (lambda * lambda);
+  Real spare_speed2 = 1.44 * upwind_scale * upwind_scale;
 };
 
 /// A cell's compression: the largest fall of velocity across it along any of the first `axes`, or
@@ -54,25 +55,18 @@ HWY_INLINE Real largest_fall(const auto& velocity) {
   return fall;
 }
 
-/// What sets some sweeps apart.
-struct Traits {
-  bool long_cells = false;  ///< See flows_along_field.
-  bool stratified = false;  ///< Under gravity, where density must not diffuse in gas at rest.
-};
-
 /// Each family's epsilon. `ryu98` takes the settings as they are. The default scheme scales them
 /// with a Courant number, and adds to them where the flow converges, by `compression`, along any
-/// axis.
+/// axis. In `stratified` gas at rest, density must not diffuse.
 template <class Real>
 HWY_INLINE PerFamily<Real> wave_epsilons(const Linearised<Real>& face, Real compression,
-                                         const StepRatios& ratios, Traits traits,
-                                         const auto& method) {
+                                         const auto& ratios, bool stratified, const auto& method) {
   const Real flow = abs(face.roe.velocity[0]);
   const Real sonic = ratios.lambda * (flow + face.speeds.cf);
   const Real magnetic = ratios.lambda * (flow + face.speeds.alfven);
   const Real extra = min(0.3, ratios.half_lambda * compression);
   const auto& [fast, alfven, slow, contact] = method.epsilon;
-  const Real carried = traits.stratified ? Real(ratios.lambda * flow) : magnetic;
+  const Real carried = stratified ? Real(ratios.lambda * flow) : magnetic;
   if (method.ryu98) return {fast, alfven, slow, contact};
   return {fast * sonic + extra, alfven * magnetic + extra, slow * magnetic + extra,
           contact * carried + extra};
@@ -91,7 +85,8 @@ struct Waves {
 ///
 /// Along `long_cells`, upwinding then shifts the EMF against the force. That feeds fast waves
 /// across the cells more quickly than this sweep can damp them. So the slower wave of each pair
-/// gets the other's Q, which undoes the shift, and the limiter is minmod.
+/// gets the other's Q, which undoes the shift, and the limiter is minmod. `long_cells` is a
+/// `bool`, or a Mask where the lanes may differ.
 template <class Real>
 HWY_INLINE auto flows_along_field(const Waves<Real>& w) {
   const Real v = abs(w.nu[entropy]), ca = 0.5 * abs(w.nu[alfven_up] - w.nu[alfven_down]);
@@ -100,27 +95,28 @@ HWY_INLINE auto flows_along_field(const Waves<Real>& w) {
 }
 
 template <class Real>
-HWY_INLINE Real epsilon_of(int k, const Waves<Real>& w, bool long_cells, const auto& method) {
+HWY_INLINE Real epsilon_of(int k, const Waves<Real>& w, auto long_cells, const auto& method) {
   const Real epsilon = w.epsilon[family[k]];
-  if (!long_cells || k == monopole) return epsilon;
+  if (!any(long_cells) || k == monopole) return epsilon;
   const Real q = viscosity(max(abs(w.nu[k]), abs(w.nu[fast_down - k])), epsilon, method);
-  return where(flows_along_field(w), max(epsilon, q - 0.5 * abs(w.nu[k])), epsilon);
+  return where(long_cells && flows_along_field(w), max(epsilon, q - 0.5 * abs(w.nu[k])), epsilon);
 }
 
 template <class Real>
 HWY_INLINE Waves<Real> find_waves(const Cell<Real>& left, const Cell<Real>& right,
                                   const Linearised<Real>& face, Real compression,
-                                  const StepRatios& ratios, Traits traits, const auto& method) {
+                                  const auto& ratios, auto long_cells, bool stratified,
+                                  const auto& method) {
   Waves<Real> w{method.magnetised ? reorder(wave_strengths(left, right, face), face, method)
                                   : gas_wave_strengths(left, right, face),
                 reorder(courant_numbers(face, ratios.lambda), face, method),
                 {},
-                wave_epsilons(face, compression, ratios, traits, method)};
+                wave_epsilons(face, compression, ratios, stratified, method)};
 #pragma GCC unroll 8
   for (int k = 0; k < wave_count; ++k) {
     if (has_wave(k, method))
       w.g_tilde[k] =
-          harten_g_tilde(w.alpha[k], w.nu[k], epsilon_of(k, w, traits.long_cells, method), method);
+          harten_g_tilde(w.alpha[k], w.nu[k], epsilon_of(k, w, long_cells, method), method);
   }
   return w;
 }
@@ -128,14 +124,14 @@ HWY_INLINE Waves<Real> find_waves(const Cell<Real>& left, const Cell<Real>& righ
 /// A cell's g, from g~ on its faces. All three belong to the same eigenvectors.
 template <class Real>
 HWY_INLINE PerWave<Real> limit_waves(const PerWave<Real>& left, const PerWave<Real>& right,
-                                     bool long_cells, auto along_field, const auto& method) {
+                                     bool any_long, auto along_field, const auto& method) {
   PerWave<Real> g{};
   const Limiter limiter = method.limiter;
 #pragma GCC unroll 8
   for (int k = 0; k < wave_count; ++k) {
     if (!has_wave(k, method)) continue;
     g[k] = limit(limiter, left[k], right[k]);
-    if (long_cells) g[k] = where(along_field, limit(Limiter::minmod, left[k], right[k]), g[k]);
+    if (any_long) g[k] = where(along_field, limit(Limiter::minmod, left[k], right[k]), g[k]);
   }
   return g;
 }
@@ -143,8 +139,9 @@ HWY_INLINE PerWave<Real> limit_waves(const PerWave<Real>& left, const PerWave<Re
 /// The same to third order: one g for both cells of a face, from g~ on their other faces.
 template <class Real>
 HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const PerWave<Real>& below,
-                                                 const PerWave<Real>& above, bool long_cells,
-                                                 double most, const auto& method) {
+                                                 const PerWave<Real>& above, auto long_cells,
+                                                 std::type_identity_t<Real> most,
+                                                 const auto& method) {
   PerWave<Real> g{};
 #pragma GCC unroll 8
   for (int k = 0; k < wave_count; ++k) {
@@ -152,10 +149,10 @@ HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const Per
     const Real own = w.g_tilde[k],
                q = viscosity(w.nu[k], epsilon_of(k, w, long_cells, method), method);
     g[k] = limit_third_order(below[k], own, above[k], w.nu[k], q, most);
-    if (!long_cells) continue;
+    if (!any(long_cells)) continue;
     const Real gentle = upwind_mean(limit(Limiter::minmod, below[k], own),
                                     limit(Limiter::minmod, own, above[k]), w.nu[k], q);
-    g[k] = where(flows_along_field(w), gentle, g[k]);
+    g[k] = where(long_cells && flows_along_field(w), gentle, g[k]);
   }
   return g;
 }
@@ -165,11 +162,12 @@ HWY_INLINE PerWave<Real> limit_waves_third_order(const Waves<Real>& w, const Per
 /// would mix an atmosphere's layers, and pile up cold gas.
 template <class Real>
 HWY_INLINE std::array<Real, 2> limit_strengths(int k, const Waves<Real>& w, Real below, Real above,
-                                               bool long_cells, const auto& method) {
+                                               auto long_cells, std::type_identity_t<Real> most,
+                                               const auto& method) {
   const Real q = viscosity(w.nu[k], epsilon_of(k, w, long_cells, method), method);
   const Real scale = 0.5 * (q - w.nu[k] * w.nu[k]);
   if (method.limiter == Limiter::third_order) {
-    const Real g = scale * limit_third_order(below, w.alpha[k], above, w.nu[k], q);
+    const Real g = scale * limit_third_order(below, w.alpha[k], above, w.nu[k], q, most);
     return {g, g};
   }
   return {scale * limit(method.limiter, below, w.alpha[k]),
@@ -199,7 +197,7 @@ HWY_INLINE void flatten(Real left, Real right, Waves<Real>& w, PerWave<Real>& g_
 
 template <class Real>
 HWY_INLINE PerWave<Real> harten_betas(const Waves<Real>& w, const PerWave<Real>& g_left,
-                                      const PerWave<Real>& g_right, bool long_cells,
+                                      const PerWave<Real>& g_right, auto long_cells,
                                       const auto& method) {
   PerWave<Real> beta{};
 #pragma GCC unroll 8

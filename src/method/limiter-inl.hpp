@@ -39,7 +39,7 @@ HWY_INLINE Real upwind_mean(Real below, Real above, Real nu, Real q) {
 /// is |nu|. The tangents of those bounds at 0.7 spare the divisions. Neither factor exceeds `most`.
 template <class Real>
 HWY_INLINE Real limit_third_order(Real below, Real own, Real above, Real nu, Real q,
-                                  double most = 4) {
+                                  std::type_identity_t<Real> most = 4) {
   constexpr double at_zero = 4 / 0.7, slope = 2 / (0.7 * 0.7);
   const Real c = abs(nu), weight = 1.0 / 3 + 1.0 / 3 * c;
   const auto from = [&](Real upwind) SOLENOID_INLINE {

@@ -25,7 +25,8 @@ struct RoeState {
 /// time step knows only the cells' speeds, and in cold shear flow would be far too long.
 template <class Real>
 HWY_INLINE RoeState<Real> roe_average(const Cell<Real>& left, const Cell<Real>& right,
-                                      const auto& method, double most_added = HUGE_VAL) {
+                                      const auto& method,
+                                      std::type_identity_t<Real> most_added = HUGE_VAL) {
   const Real over_roots = 1 / (left.root_density + right.root_density);
   const Real wl = left.root_density * over_roots;
   const Real wr = right.root_density * over_roots;
@@ -41,7 +42,7 @@ HWY_INLINE RoeState<Real> roe_average(const Cell<Real>& left, const Cell<Real>& 
                      : Real(0);
   const Real temperature = rounded(wl * left.temperature) + rounded(wr * right.temperature);
   const Real a2 = method.isothermal
-                      ? method.sound2 + x
+                      ? 0.5 * (left.temperature + right.temperature) + x
                       : method.gamma * (temperature + x) +
                             min(0.5 * method.gamma_1 * (wl * wr) * dot(dv, dv), most_added);
   if (!method.magnetised) return {density, v, {}, 0, a2, sqrt(a2), 0, 0, 0};

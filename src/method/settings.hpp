@@ -51,13 +51,16 @@ struct Method : SchemeSettings {
   static constexpr bool magnetised = has_field;  ///< If not, terms that would be 0 are left out.
 
   Method(const Gas& gas, const SchemeSettings& settings)
-      : SchemeSettings(settings), gamma(gas.gamma), sound_speed(gas.sound_speed) {}
+      : SchemeSettings(settings),
+        gamma(gas.gamma),
+        sound2(gas.shared_sound2()),
+        is_local(gas.is_local) {}
 
   double gamma;
   double gamma_1 = gamma - 1;
   double over_gamma_1 = isothermal ? 0 : 1 / gamma_1;
-  double sound_speed;  ///< Of isothermal gas.
-  double sound2 = sound_speed * sound_speed;
+  double sound2;  ///< See isothermal_sound2.
+  bool is_local;
 };
 
 /// Returns `work(method)`, with the Method of a gas and a scheme.

@@ -30,7 +30,7 @@ constexpr bool has_wave(int k, const auto& method) {
 
 /// Equation 14: the speeds a_k, times `lambda`, which is dt / dx.
 template <class Real>
-HWY_INLINE PerWave<Real> courant_numbers(const Linearised<Real>& face, double lambda) {
+HWY_INLINE PerWave<Real> courant_numbers(const Linearised<Real>& face, auto lambda) {
   const Real v = lambda * face.roe.velocity[0];
   const Real cf = face.speeds.cf, ca = face.speeds.ca, cs = face.speeds.cs;
   return {v + lambda * cf, v + lambda * ca, v + lambda * cs, v,

@@ -8,7 +8,7 @@
 namespace solenoid {
 
 /// Exchanges of different kinds may overtake each other.
-enum class MessageKind { at_once, flow, pencil_ends, emf };
+enum class MessageKind { at_once, flow, pencil_ends, emf, orbit };
 
 /// A message is named by the side of the block that receives it. Between the same blocks, those
 /// of the same kind arrive in the order in which their channels were opened and sent. A channel

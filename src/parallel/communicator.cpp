@@ -85,6 +85,17 @@ std::vector<double> Communicator::gather(std::span<const double> values) const {
   return all;
 }
 
+std::vector<double> Communicator::gather_on_all(std::span<const double> values) const {
+  int count = static_cast<int>(values.size());
+  std::vector<int> counts(size_), starts(size_);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, MPI_Comm_f2c(handle_));
+  for (int n = 1; n < size_; ++n) starts[n] = starts[n - 1] + counts[n - 1];
+  std::vector<double> all(starts.back() + counts.back());
+  MPI_Allgatherv(values.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
+                 MPI_DOUBLE, MPI_Comm_f2c(handle_));
+  return all;
+}
+
 std::int64_t Communicator::sum_on_node(std::int64_t value) const {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_Comm_f2c(handle_), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);

@@ -54,6 +54,8 @@ class Communicator {
   void broadcast(std::string& text, int root = 0) const;
   /// The values of all ranks, one after another, on the root; empty elsewhere.
   std::vector<double> gather(std::span<const double> values) const;
+  /// The same on every rank. They may give different numbers of values.
+  std::vector<double> gather_on_all(std::span<const double> values) const;
   /// The sum over the ranks that share this one's memory.
   std::int64_t sum_on_node(std::int64_t value) const;
 

@@ -145,9 +145,23 @@ Topology::Topology(const Communicator& parent, const Ranks& ranks,
   }
 }
 
+void Topology::form_rings(const Grid& grid) {
+  const int axis = grid.meridian();
+  const bool at_end = place_[axis] == 0 || place_[axis] == ranks_[axis] - 1;
+  MPI_Comm ring = MPI_COMM_NULL;
+  MPI_Comm_split(MPI_Comm_f2c(communicator_.handle()),
+                 at_end ? place_[3 - axis - grid.azimuth()] : MPI_UNDEFINED, place_[grid.azimuth()],
+                 &ring);
+  if (at_end) ring_.emplace(MPI_Comm_c2f(ring));
+}
+
 Topology::~Topology() {
-  MPI_Comm cartesian = MPI_Comm_f2c(communicator_.handle());
-  if (MPI_Comm_free(&cartesian) != MPI_SUCCESS) fmt::print(stderr, "MPI_Comm_free failed\n");
+  const auto release = [](const Communicator& communicator) {
+    MPI_Comm own = MPI_Comm_f2c(communicator.handle());
+    if (MPI_Comm_free(&own) != MPI_SUCCESS) fmt::print(stderr, "MPI_Comm_free failed\n");
+  };
+  if (ring_) release(*ring_);
+  release(communicator_);
 }
 
 }  // namespace solenoid

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "grid/grid.hpp"
 #include "parallel/communicator.hpp"
@@ -45,8 +46,16 @@ class Topology {
   /// The rank beyond the lower (0) or upper (1) side; this one, across an uncut periodic axis.
   int neighbour(int axis, int side) const { return neighbours_[axis][side]; }
 
+  /// Makes the rings. Collective.
+  void form_rings(const Grid& grid);
+
+  /// If the block lies at either end of Grid::meridian: those that do so too, and share its place
+  /// on the third axis. They are in the order of the azimuth.
+  const Communicator& ring() const { return ring_.value(); }
+
  private:
   Communicator communicator_;
+  std::optional<Communicator> ring_;
   Ranks ranks_;
   bool as_if_cut_;
   Ranks place_{};

@@ -21,8 +21,12 @@ inline Vec3 cross(const Vec3& a, const Vec3& b) {
 struct Gas {
   double gamma = 5.0 / 3.0;  ///< 1 if isothermal.
   double sound_speed = 0;
+  /// Whether each cell has a sound speed of its own. That above then only marks the gas.
+  bool is_local = false;
 
   bool isothermal() const { return sound_speed > 0; }
+  /// The square of an isothermal sound speed is this plus ConservedOf::energy.
+  double shared_sound2() const { return is_local ? 0 : sound_speed * sound_speed; }
 };
 
 struct Primitive {
@@ -37,7 +41,8 @@ template <class Real>
 struct ConservedOf {
   Real density{};
   Triple<Real> momentum{};
-  Real energy{};  ///< Thermal, kinetic and magnetic. Isothermal gas keeps 0 here.
+  /// Thermal, kinetic and magnetic. Isothermal gas keeps 0 here, or its local sound speed squared.
+  Real energy{};
   Triple<Real> field{};
 };
 using Conserved = ConservedOf<double>;
@@ -49,7 +54,7 @@ inline double kinetic_energy(const Conserved& q) {
 inline double magnetic_energy(const Conserved& q) { return 0.5 * dot(q.field, q.field); }
 
 inline double pressure(const Conserved& q, const Gas& gas) {
-  if (gas.isothermal()) return gas.sound_speed * gas.sound_speed * q.density;
+  if (gas.isothermal()) return (gas.shared_sound2() + q.energy) * q.density;
   return (gas.gamma - 1) * (q.energy - kinetic_energy(q) - magnetic_energy(q));
 }
 
@@ -65,13 +70,14 @@ inline Conserved to_conserved(const Primitive& w, const Gas& gas) {
   if (!gas.isothermal()) {
     q.energy = w.pressure / (gas.gamma - 1) + kinetic_energy(q) + magnetic_energy(q);
   }
+  if (gas.is_local) q.energy = w.pressure / w.density;
   return q;
 }
 
 /// The fast magnetosonic speed along an axis.
 inline double fast_speed(const Primitive& w, int axis, const Gas& gas) {
   const double sound2 =
-      gas.isothermal() ? gas.sound_speed * gas.sound_speed : gas.gamma * w.pressure / w.density;
+      gas.isothermal() && !gas.is_local ? gas.shared_sound2() : gas.gamma * w.pressure / w.density;
   const double sum = sound2 + dot(w.field, w.field) / w.density;
   const double alfven2 = w.field[axis] * w.field[axis] / w.density;
   return std::sqrt(0.5 * (sum + std::sqrt(std::max(0.0, sum * sum - 4 * sound2 * alfven2))));

@@ -13,14 +13,18 @@ bool is_cold(const State& state, const Method<false, false>& method, const Index
   for (int d = 0; d < 3; ++d) {
     if (at[d] < 2 || at[d] + 2 >= block.cells[d]) continue;
     std::array<HWY_NAMESPACE::Fluid<double>, 5> cells{};
-    const double turn = d == 0 ? state.metric.cell(at[0]).curvature * block.grid.spacing(0) : 0;
+    const CellMetric shape = state.metric.cell(d, at[d]);
+    const HWY_NAMESPACE::Turns turns{shape.curvature[0] * shape.width,
+                                     shape.curvature[1] * shape.width};
     HWY_NAMESPACE::Jumps<double> jumps{};
     for (Index n = 0; n < 5; ++n) {
-      cells[n] = HWY_NAMESPACE::find_primitives(state.conserved(shifted(at, d, n - 2)), method);
-      std::swap(cells[n].velocity[0], cells[n].velocity[d]);
+      Conserved q = without_orbit(state, shifted(at, d, n - 2));
+      std::ranges::rotate(q.momentum, q.momentum.begin() + d);
+      std::ranges::rotate(q.field, q.field.begin() + d);
+      cells[n] = HWY_NAMESPACE::find_primitives(q, method);
       if (n > 0) jumps = jumps + jumps_between(cells[n - 1], cells[n], method);
     }
-    if (HWY_NAMESPACE::follows_adiabat<double>([&](int n) { return cells[n + 2]; }, jumps, turn,
+    if (HWY_NAMESPACE::follows_adiabat<double>([&](int n) { return cells[n + 2]; }, jumps, turns,
                                                method))
       return true;
   }

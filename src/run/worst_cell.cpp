@@ -15,7 +15,9 @@ double rate_of_cell(const State& state, const Index3& at) {
   const Primitive w = state.primitive(at);
   double sum = w.density + w.pressure + dot(w.velocity, w.velocity) + dot(w.field, w.field);
   for (int n = 0; n < state.tracers.variables(); ++n) sum += state.tracers(n, at);
-  return std::isfinite(sum) ? signal_rate(w, state.gas, state.block.grid) : not_finite;
+  return std::isfinite(sum) ? signal_rate(to_primitive(without_orbit(state, at), state.gas),
+                                          state.gas, state.metric.inverse_widths(at))
+                            : not_finite;
 }
 
 Index3 global_index(const Block& block, const Index3& at) {

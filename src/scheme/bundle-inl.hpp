@@ -25,19 +25,6 @@ struct Sweep {
   bool comes_before(int other) const {
     return std::ranges::find(order, axis) < std::ranges::find(order, other);
   }
-  /// The cells' length along this axis over their least width.
-  double elongation() const {
-    const auto fineness = [&](int d) { return work.state.metric.inverse_spacing(d); };
-    return std::max({fineness(0), fineness(1), fineness(2)}) / fineness(axis);
-  }
-  bool has_long_cells() const { return elongation() > 8.5; }
-  /// 0 unless the cells are over twice as long along another axis as along this; 1 from 4 times on.
-  double thinness() const {
-    const Grid& grid = work.state.block.grid;
-    double longest = 0;
-    for (const int d : grid.active_axes()) longest = std::max(longest, grid.spacing(d));
-    return std::clamp(longest / grid.spacing(axis) / 1.9 - 1.1, 0.0, 1.0);
-  }
   bool has_gravity() const { return work.gravity && work.gravity->drops[axis].variables() > 0; }
   bool is_first() const {
     return axis ==
@@ -69,54 +56,33 @@ inline Index bundles_in(int axis, const Box& slab) {
                    : tiles_for(slab.extent(0)) * slab.extent(3 - axis);
 }
 
+/// `value(at)` for the first cell of each of a bundle's pencils. Spare lanes repeat the last.
+Simd by_pencil(const auto& bundle, const auto& value) {
+  Lanes values{};
+  for (Index lane = 0; lane < lanes; ++lane)
+    values[lane] = value(bundle.cell_of(std::min(lane, bundle.pencils() - 1), 0));
+  return load_unaligned(values.data());
+}
+
 /// Of a bundle's pencils. Times the metric's factor along them, they give a cell's volume.
 Simd cross_sections(const auto& bundle, const Sweep& sweep) {
-  Lanes values{};
-  for (Index lane = 0; lane < bundle.pencils(); ++lane) {
-    const Index3 at = bundle.cell_of(lane, 0);
+  return by_pencil(bundle, [&](const Index3& at) {
     const auto factor = [&](int d) {
       return *sweep.work.state.metric.factors(at_centre, d, at[d]);
     };
-    values[lane] = factor((sweep.axis + 1) % 3) * factor((sweep.axis + 2) % 3);
-  }
-  return load_unaligned(values.data());
+    return factor((sweep.axis + 1) % 3) * factor((sweep.axis + 2) % 3);
+  });
 }
 
 template <class Bundle>
 void add_to_plane(const Bundle& bundle, const ConservedOf<Simd>& flux, Plane& plane) {
   alignas(Simd) std::array<double, var::conserved * lanes> tile{};
-  store_conserved(tile.data(), flux, Bundle::order);
+  store_conserved(tile.data(), flux, bundle.order);
   for (Index lane = 0; lane < bundle.pencils(); ++lane) {
     Conserved& total = plane.flux(bundle.cell_of(lane, plane.face));
     total = total + State::conserved(&tile[lane], lanes);
   }
 }
-
-/// The drops of the potential along one bundle after another.
-class PencilGravity {
- public:
-  explicit PencilGravity(const Sweep& sweep)
-      : drops_(sweep.has_gravity() ? &sweep.work.gravity->drops[sweep.axis] : nullptr),
-        length_(sweep.length() + 2 * margin),
-        lines_(wanted() ? drop::count * length_ : 0) {}
-
-  bool wanted() const { return drops_ != nullptr; }
-
-  void select(const auto& bundle) {
-    for (int v = 0; v < drop::count && wanted(); ++v)
-      bundle.read_line(*drops_, v, ghost_layers, &lines_[v * length_ + margin]);
-  }
-
-  HWY_INLINE Simd across_cell(Index i) const { return lines_[drop::cell * length_ + margin + i]; }
-  HWY_INLINE Simd across_face(Index i) const { return lines_[drop::face * length_ + margin + i]; }
-
- private:
-  static constexpr Index margin = ghost_layers + lanes;  // Room for the tiles that hold the ghosts.
-
-  const Array* drops_;
-  Index length_;
-  std::vector<Simd> lines_;
-};
 
 /// The conducting walls at the ends of one bundle after another.
 class PencilWalls {

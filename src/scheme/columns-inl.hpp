@@ -11,26 +11,29 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-template <int axis, bool magnetised = true>
+template <bool magnetised = true>
 class Columns {
  public:
   /// Of a vector's components, for the sweep to have the normal one first.
-  static constexpr Order order{axis, (axis + 1) % 3, (axis + 2) % 3};
+  const Order order;
 
   explicit Columns(const Sweep& sweep)
-      : sweep_(sweep),
+      : order{sweep.axis, (sweep.axis + 1) % 3, (sweep.axis + 2) % 3},
+        sweep_(sweep),
+        axis_(sweep.axis),
+        upwind_(sum::upwind(axis_, order[1]) * lanes),
         length_(sweep.length()),
         lead_(std::min<Index>(length_, 6)),
-        cell_stride_(sweep.work.state.cells.stride(axis)),
-        sum_stride_(sweep.work.sums.stride(axis)),
+        cell_stride_(sweep.work.state.cells.stride(axis_)),
+        sum_stride_(sweep.work.sums.stride(axis_)),
         is_first_(sweep.is_first()) {}
 
   /// Packs as many layers as there are ghosts, from index `first` on.
-  static void pack(const State& state, const Box& slab, Index first, double* to) {
+  static void pack(const State& state, int axis, const Box& slab, Index first, double* to) {
     constexpr Index lead = 3;  // In bundles.
     for (Index bundle = 0; bundle < bundles_in(axis, slab); ++bundle) {
-      const Index3 start = start_of(slab, bundle);
-      const Index3 ahead = start_of(slab, bundle + lead);
+      const Index3 start = start_of(axis, slab, bundle);
+      const Index3 ahead = start_of(axis, slab, bundle + lead);
       for (Index i = first; i < first + ghost_layers; ++i, to += packed_layer(state)) {
         prefetch<var::count>(state.cells.cell(shifted(ahead, axis, i)));
         const double* cell = state.cells.cell(shifted(start, axis, i));
@@ -44,10 +47,10 @@ class Columns {
   }
 
   void select(Index bundle) {
-    start_ = start_of(sweep_.slab, bundle);
+    start_ = start_of(axis_, sweep_.slab, bundle);
     cells_ = sweep_.work.state.cells.cell(start_);
     sums_ = sweep_.work.sums.cell(start_);
-    const Index3 next = start_of(sweep_.slab, bundle + 1);
+    const Index3 next = start_of(axis_, sweep_.slab, bundle + 1);
     next_cells_ = sweep_.work.state.cells.cell(next);
     next_sums_ = sweep_.work.sums.cell(next);
   }
@@ -55,7 +58,7 @@ class Columns {
   Index pencils() const { return std::min(lanes, sweep_.slab.end[0] - start_[0]); }
 
   /// Cell `i` of the pencil in a lane.
-  Index3 cell_of(Index lane, Index i) const { return shifted(shifted(start_, 0, lane), axis, i); }
+  Index3 cell_of(Index lane, Index i) const { return shifted(shifted(start_, 0, lane), axis_, i); }
 
   /// The variables of a cell. Takes the cells in turn.
   HWY_INLINE const double* read(Index i) const { return cells_ + i * cell_stride_; }
@@ -69,7 +72,7 @@ class Columns {
     prefetch_cells<magnetised>((within ? cells_ : next_cells_) + ahead * cell_stride_);
     if (!magnetised) return;
     prefetch<sum::emf + 3>(sums);
-    prefetch<2>(sums + upwind * lanes);
+    prefetch<2>(sums + upwind_);
   }
 
   /// May be repeated until `add` of the same cell.
@@ -79,8 +82,8 @@ class Columns {
 
   /// The upwind part of the EMF on face `i`; before `add` of the same index.
   HWY_INLINE void write_face(Index i, const Triple<Simd>& emf) const {
-    store(sums_ + i * sum_stride_, upwind, emf[1]);
-    store(sums_ + i * sum_stride_, upwind + 1, emf[2]);
+    store(sums_ + i * sum_stride_ + upwind_, 0, emf[1]);
+    store(sums_ + i * sum_stride_ + upwind_, 1, emf[2]);
   }
 
   /// The first sweep of a step sets the EMF.
@@ -99,21 +102,19 @@ class Columns {
   /// A variable of any array along the pencils, with so many of its own ghosts.
   void read_line(const Array& array, int variable, Index ghosts, Simd* line) const {
     const double* first = array.cell(start_);
-    const Index stride = array.stride(axis);
+    const Index stride = array.stride(axis_);
     for (Index i = -ghosts; i < length_ + ghosts; ++i) line[i] = load(first + i * stride, variable);
   }
 
   void write_tracer(int tracer, const Simd* line) const {
     Array& tracers = sweep_.work.state.tracers;
     for (Index i = 0; i < length_; ++i)
-      store(tracers.cell(start_) + i * tracers.stride(axis), tracer, line[i]);
+      store(tracers.cell(start_) + i * tracers.stride(axis_), tracer, line[i]);
   }
 
  private:
-  static constexpr int upwind = sum::upwind(axis, order[1]);
-
   /// The first cell of a slab's bundle; of the last bundle, beyond that.
-  static Index3 start_of(const Box& slab, Index bundle) {
+  static Index3 start_of(int axis, const Box& slab, Index bundle) {
     const int other = 3 - axis;
     const Index tiles = tiles_for(slab.extent(0));
     bundle = std::min(bundle, tiles * slab.extent(other) - 1);
@@ -122,6 +123,8 @@ class Columns {
   }
 
   const Sweep& sweep_;
+  int axis_;
+  Index upwind_;  // The place of its parts of the EMF in a tile of sums.
   Index length_, lead_, cell_stride_, sum_stride_;
   bool is_first_;
   Index3 start_{};

@@ -29,7 +29,7 @@ class FieldUpdate {
         method_(method),
         survey_(metric_, work.rate),
         prescribed_(prescribed),
-        low_beta_energy_(work.ledger["low_beta_energy"]),
+        low_beta_energy_({&work.ledger["low_beta_energy"], 1}),
         dt_(work.dt),
         with_rate_(with_rate),
         has_depth_(block_.grid.active(2)) {}
@@ -175,11 +175,12 @@ class FieldUpdate {
       if (HWY_UNLIKELY(any(changed))) record(here.at, changed, energy - q.energy);
       here.cells.set(var::energy, q.energy = energy);
     }
-    if (with_rate_) survey_.add(q, cells, method_);
+    if (with_rate_) survey_.add(q, here.at, cells, method_);
   }
 
   HWY_NOINLINE void record(Index3 at, Mask cells, Simd added) {
-    add_lanes(cells, added * tile_volumes(metric_, at), low_beta_energy_);
+    low_beta_energy_.put(0, cells, added * tile_volumes(metric_, at));
+    low_beta_energy_.next();
   }
 
   Workspace& work_;
@@ -188,7 +189,7 @@ class FieldUpdate {
   const M method_;
   RateSurvey survey_;
   std::span<const PrescribedEdge> prescribed_;
-  ExactSum& low_beta_energy_;
+  TileSums low_beta_energy_;
   const double dt_;
   const bool with_rate_, has_depth_;
 };
@@ -200,10 +201,11 @@ void update_nodes(Workspace& work, std::span<const PrescribedEdge> prescribed, b
   });
 }
 
-double survey_rate(const State& state, const SchemeSettings& scheme) {
-  return with_method(state.gas, scheme, [&](const auto& method) HWY_ATTR {
-    return survey(state, state.block.interior(), 0, method);
-  });
+double survey_rate(const State& state, const SchemeSettings& scheme, bool magnetised) {
+  const auto with = [&](const auto& method)
+                        HWY_ATTR { return survey(state, state.block.interior(), 0, method); };
+  return magnetised ? with_method(state.gas, scheme, with)
+                    : with_fieldless_method(state.gas, scheme, with);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE
@@ -259,8 +261,8 @@ Stage advance_field(Workspace& work, bool with_rate) {
   return {.start = start, .uncut = {true, false, false}, .stencil = 1};
 }
 
-double signal_rate(const State& state, const SchemeSettings& scheme) {
-  return HWY_DYNAMIC_DISPATCH(survey_rate)(state, scheme);
+double signal_rate(const State& state, const SchemeSettings& scheme, bool magnetised) {
+  return HWY_DYNAMIC_DISPATCH(survey_rate)(state, scheme, magnetised);
 }
 
 }  // namespace solenoid

@@ -1,5 +1,7 @@
 #include "scheme/ideal_step.hpp"
 
+#include "scheme/orbit.hpp"
+#include "scheme/seams.hpp"
 #include "scheme/stages.hpp"
 
 namespace solenoid {
@@ -40,10 +42,38 @@ double IdealStep::advance(double dt, bool with_rate) {
   work_.rate = 0;
   work_.ghosts.boundaries().update_inflows(work_.state.time);
   clear_planes();
+  const State& state = work_.state;
+  const bool ends_with_stages = !state.orbit && !work_.ghosts.settings().has_seam(state.block.grid);
   const auto list = work_.magnetised ? step_with_field : step_without_field;
-  run_stages(list(work_, with_rate), work_.state.block, work_.ghosts.topology(), thickness_);
+  // Like a sweep, the orbital flow takes turns at being the first and the last.
+  const auto on_orbit = [&](auto&& act) {
+    if (state.orbit) work_.timers.time(Phase::sources, act);
+  };
+  on_orbit([&] {
+    add_orbit(work_, -1);
+    if (state.step % 2 == 0) follow_orbit(work_);
+  });
+  run_stages(list(work_, with_rate && ends_with_stages), state.block, work_.ghosts.topology(),
+             thickness_);
+  work_.timers.time(Phase::emf, [&] { close_seam(work_); });
   copy_emf_to_planes();
-  return std::max(work_.rate, draining_rate());
+  on_orbit([&] {
+    if (state.step % 2 == 1) follow_orbit(work_);
+    add_orbit(work_, 1);
+  });
+  if (with_rate && !ends_with_stages) return rate();
+  return std::max({work_.rate, draining_rate(), rotation_rate_});
+}
+
+void IdealStep::begin() {
+  look_for_field();
+  find_orbit(work_.state, work_.ghosts.topology().communicator());
+  measure_pencils();
+}
+
+void IdealStep::measure_pencils() {
+  for (int d = 0; d < 3; ++d) work_.pencils[d] = {work_.state, work_.ghosts.settings(), d};
+  rotation_rate_ = rotation_rate(work_.state);
 }
 
 void IdealStep::look_for_field() {
@@ -74,34 +104,53 @@ IdealStep::IdealStep(State& state, Ghosts& ghosts, const SchemeSettings& scheme,
             timers,
             Array(state.block, sum::count),
             Array(state.block, scheme.name == SchemeName::ryu98 ? 0 : 3)},
-      thickness_(ghosts.boundaries().any_oblique() ? std::ranges::max(state.block.cells)
-                                                   : thickness) {
+      thickness_(ghosts.boundaries().any_oblique() || ghosts.settings().has_seam(state.block.grid)
+                     ? std::ranges::max(state.block.grid.cells)
+                     : thickness) {
   for (const char* name : {"fallbacks", "floors", "floor_mass", "floor_energy", "low_beta_energy"})
     ledger[name];
   if (scheme.follows_entropy) ledger["cold_gas_energy"];
+  if (state.rotation.has_flow() && !state.gas.isothermal()) ledger["orbital_energy"];
+  measure_pencils();
   for (int d = 0; d < 3; ++d) {
     for (int side = 0; side < 2; ++side) {
-      if (ghosts.boundaries().inflow(d, side) != nullptr) watch(d, side * state.block.cells[d]);
+      const Boundary* boundary = ghosts.boundaries().physical(d, side);
+      if (boundary != nullptr &&
+          (boundary->inflow || boundary->kind == BoundaryKind::shear_periodic))
+        watch(d, side * state.block.cells[d]);
     }
   }
 }
 
 double IdealStep::rate() const {
-  return std::max(signal_rate(work_.state, work_.scheme), draining_rate());
+  return std::max(
+      {signal_rate(work_.state, work_.scheme, work_.magnetised), draining_rate(), rotation_rate_});
 }
 
-// The rate at which outward flow would empty the innermost rings. Their outer faces are up to twice
-// as large as their widths suggest, which the Courant condition does not know.
+// The rate at which flow away from the axis would empty the rings nearest to it. Their outer faces
+// are up to twice as large as their widths suggest, or thrice in a sphere, which the Courant
+// condition does not know.
 double IdealStep::draining_rate() const {
   const State& state = work_.state;
+  const Block& block = state.block;
   constexpr Index rings = 4;
-  const Index end =
-      state.metric.flat(0) ? 0 : std::min(state.block.cells[0], rings - state.block.offset[0]);
   double rate = 0;
-  for_each(state.block.interior().with(0, 0, end), [&](const Index3& at) {
-    const double speed = state.cells(var::momentum, at) / state.cells(var::density, at);
-    rate = std::max(rate, state.metric.weights(at_centre, 0, at[0]).upper * speed);
-  });
+  const auto drain = [&](int axis, Index from, Index to, double away) {
+    if (block.grid.cartesian() || !block.grid.active(axis)) return;
+    const Box box = block.interior().with(axis, std::max<Index>(0, from - block.offset[axis]),
+                                          std::min(block.cells[axis], to - block.offset[axis]));
+    for_each(box, [&](const Index3& at) {
+      const double speed =
+          away * state.cells(var::momentum + axis, at) / state.cells(var::density, at);
+      const Weights weights = state.metric.weights(at_centre, axis, at);
+      rate = std::max(rate, (away > 0 ? weights.upper : weights.lower) * speed);
+    });
+  };
+  drain(0, 0, rings, 1);
+  if (block.grid.spherical()) {
+    drain(1, 0, rings, 1);
+    drain(1, block.grid.cells[1] - rings, block.grid.cells[1], -1);
+  }
   return rate;
 }
 

@@ -21,8 +21,8 @@ class IdealStep {
   static std::size_t bytes(const Block& block) { return Array::bytes(block, sum::count + 3); }
 
   /// Finds out whether the gas has a field, or can ever get one. If not, steps leave out all work
-  /// on it. Call after setting the state. Collective.
-  void look_for_field();
+  /// on it. Also finds the orbital flow. Call after setting the state. Collective.
+  void begin();
 
   /// The block's largest signal speed over cell width; infinity if a cell is not finite.
   double rate() const;
@@ -38,12 +38,15 @@ class IdealStep {
   Workspace& workspace() { return work_; }
 
  private:
+  void look_for_field();
+  void measure_pencils();
   void clear_planes();
   void copy_emf_to_planes();
   double draining_rate() const;
 
   Workspace work_;
   std::optional<Index> thickness_;
+  double rotation_rate_ = 0;
 };
 
 }  // namespace solenoid

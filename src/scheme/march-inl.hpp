@@ -9,13 +9,12 @@
 #define SOLENOID_MARCH_INL
 #endif
 
-#include "method/cold_gas-inl.hpp"
-#include "method/curvature-inl.hpp"
 #include "method/fallback-inl.hpp"
-#include "method/gravity-inl.hpp"
-#include "method/harten-inl.hpp"
 #include "parallel/tile_sums-inl.hpp"
-#include "scheme/march_plan-inl.hpp"
+#include "scheme/march_cold_gas-inl.hpp"
+#include "scheme/march_gravity-inl.hpp"
+#include "scheme/march_limits-inl.hpp"
+#include "scheme/shape-inl.hpp"
 #include "scheme/tracers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,38 +23,33 @@ namespace solenoid::HWY_NAMESPACE {
 /// A turn is compiled three times, so that what a sweep does not need costs it nothing.
 enum class Turn {
   plain,
-  extended,  ///< With any of gravity, cold gas, thin cells and the third-order limiter.
+  extended,  ///< With gravity, cold gas, thin cells, a local sound speed or third order.
   general,   ///< Also near the ends of the pencils, and in long cells.
 };
 
-template <class M, class Bundle, bool curved>
+template <class M, class Bundle, class Shape>
 class March {
  public:
-  /// `cells` is by index along the pencil, ghosts included, if it is `curved`.
-  March(const Sweep& sweep, const M& method, const CellMetric* cells)
+  March(const Sweep& sweep, const M& method)
       : bundle_(sweep),
+        shape_(sweep),
         ghosts_(sweep),
-        tracers_(sweep, cells),
+        tracers_(sweep),
         gravity_(sweep),
         method_(method),
         sweep_(sweep),
-        metric_(cells),
         lengths_(sweep.work.state.metric.factors(at_centre, sweep.axis, 0)),
-        dt_(sweep.work.dt),
-        ratios_{dt_ * sweep.work.state.metric.inverse_spacing(sweep.axis)},
         length_(sweep.length()),
         planes_(length_ + 1),
-        thinness_(M::ryu98 ? 0 : sweep.thinness()),
-        steepest_(sweep.elongation() > 2.5 ? 2 : 4),
-        is_first_(sweep.is_first()),
-        long_cells_(!M::ryu98 && M::magnetised && sweep.has_long_cells()),
-        has_floor_(gravity_.wanted() && sweep.work.gravity->has_floor[sweep.axis]) {
-    if (gravity_.wanted()) work_.emplace(std::span(&sweep.work.ledger["gravity_energy"], 1));
-    if (follows_entropy<Turn::general>())
-      heat_.emplace(std::span(&sweep.work.ledger["cold_gas_energy"], 1));
+        is_first_(sweep.is_first()) {
+    const auto entry = [&](const char* name) { return std::span(&sweep.work.ledger[name], 1); };
+    if (gravity_.wanted()) work_.emplace(entry("gravity_energy"));
+    if (follows_entropy<Turn::general>()) heat_.emplace(entry("cold_gas_energy"));
+    if (!M::isothermal && sweep.work.state.orbit && sweep.axis == 0)
+      shear_.emplace(entry("orbital_energy"));
     for (int d = 0; d < 3; ++d) {
-      later_[d] = sweep.comes_before(Bundle::order[d]) ? 1 : 0;
-      inactive_[d] = !sweep.work.state.block.grid.active(Bundle::order[d]);
+      later_[d] = sweep.comes_before(bundle_.order[d]) ? 1 : 0;
+      inactive_[d] = !sweep.work.state.block.grid.active(bundle_.order[d]);
     }
     for (Plane& plane : sweep.work.planes) {
       if (plane.axis == sweep.axis) planes_[plane.face] = &plane;
@@ -64,34 +58,39 @@ class March {
 
   HWY_NOINLINE void run() {
     constexpr Turn any = Turn::general;
-    const bool is_plain =
-        !(has_gravity<any>() || follows_entropy<any>() || is_thin<any>() || is_third_order<any>());
-    const Index end_of_middle = long_cells_ ? 0 : length_;
     for (Index bundle = 0, end = bundles_in(sweep_.axis, sweep_.slab); bundle < end; ++bundle) {
       bundle_.select(bundle);
+      shape_.select(bundle_);
       ghosts_.select(bundle);
       pencils_ = first_lanes(bundle_.pencils());
       walls_.select(bundle_, sweep_);
       gravity_.select(bundle_);
-      if (work_ || heat_) sections_ = cross_sections(bundle_, sweep_);
+      if (work_ || heat_ || shear_) sections_ = cross_sections(bundle_, sweep_);
+      const bool is_plain = !(has_gravity<any>() || follows_entropy<any>() || is_thin<any>() ||
+                              is_third_order<any>() || is_local<any>());
+      const auto [from, to] =
+          M::magnetised ? shape_.short_cells() : std::array{-ghost_layers, length_};
+      const Index start_of_middle =
+                      std::clamp<Index>(from + lag::commit, lag::commit, length_ + lag::commit),
+                  end_of_middle = std::min(to, length_);
       Simd* slots = recent_.first_slots();
       Index turn = -margin::read;
       const auto go_on = [&]() SOLENOID_INLINE { ++turn, slots = recent_.next_slots(slots); };
-      for (; turn < lag::commit; go_on()) take_general_turn(turn, slots);
+      for (; turn < start_of_middle; go_on()) take_general_turn(turn, slots);
       if constexpr (is_tuned) {
         for (; turn < end_of_middle && is_plain; go_on()) take_turn<Turn::plain>(turn, slots);
-        for (; turn < end_of_middle && !M::ryu98; go_on()) take_extended_turn(turn, slots);
+        for (; turn < end_of_middle; go_on()) take_extended_turn(turn, slots);
       }
       for (; turn < length_ + lag::commit; go_on()) take_general_turn(turn, slots);
       write_face({length_, slots});
       bundle_.finish();
-      if (tracers_.wanted()) tracers_.carry(bundle_, ghosts_);
+      if (tracers_.wanted()) tracers_.carry(bundle_, shape_, ghosts_);
     }
   }
 
  private:
-  /// The fallback without vectors has only the general turn, which shortens the build.
-  static constexpr bool is_tuned = HWY_TARGET != HWY_SCALAR;
+  /// `ryu98` and the fallback without vectors have only the general turn, which shortens the build.
+  static constexpr bool is_tuned = HWY_TARGET != HWY_SCALAR && !M::ryu98;
 
   template <Turn kind>
   HWY_INLINE bool has_gravity() const {
@@ -101,22 +100,29 @@ class March {
   HWY_INLINE bool follows_entropy() const {
     return kind != Turn::plain && !M::isothermal && method_.follows_entropy;
   }
-  /// That is costly, so it stops a few cells after the last cold one.
   template <Turn kind>
   HWY_INLINE bool carries_adiabat() const {
-    return kind != Turn::plain && !M::isothermal && colds_ != 0;
+    return kind != Turn::plain && !M::isothermal && cold_gas_.carries();
+  }
+  template <Turn kind>
+  HWY_INLINE bool is_local() const {
+    return kind != Turn::plain && M::isothermal && method_.is_local;
   }
   template <Turn kind>
   HWY_INLINE bool is_thin() const {
-    return kind != Turn::plain && !M::ryu98 && thinness_ > 0;
+    return kind != Turn::plain && !M::ryu98 && shape_.has_thin_cells();
   }
   template <Turn kind>
   HWY_INLINE bool is_third_order() const {
     return kind != Turn::plain && method_.limiter == Limiter::third_order;
   }
   template <Turn kind>
-  HWY_INLINE bool is_long() const {
-    return kind == Turn::general && long_cells_;
+  HWY_INLINE auto is_long(Index face) const {
+    if constexpr (kind == Turn::general && M::magnetised && !M::ryu98) {
+      return shape_.is_long(face);
+    } else {
+      return false;
+    }
   }
 
   template <Turn kind>
@@ -154,18 +160,14 @@ class March {
     const double* tile = kind == Turn::general && ghosts_.holds(i.index) ? ghosts_.cell(i.index)
                                                                          : bundle_.read(i.index);
     Fluid<Simd> fluid =
-        find_primitives(load_conserved<M::magnetised>(tile, Bundle::order), method_);
+        find_primitives(load_conserved<M::magnetised>(tile, bundle_.order), method_);
     kept::compression.set(i, load(tile, var::compression));
     if (HWY_UNLIKELY(tracers_.wanted())) tracers_.note_density(i.index, fluid.q.density);
     if (carries_adiabat<kind>()) kept::adiabat.set(i, adiabat_of(fluid, method_));
-    if (has_gravity<kind>()) {
-      kept::load.set(i, find_load(fluid, gravity_.across_cell(i.index), turn_of(i.index),
-                                  has_floor_, ratios_, method_));
-      fluid = kicked(fluid, kept::load(i).kick, method_);
-    }
-    if (curved) {
+    if (has_gravity<kind>()) fluid = gravity_.weigh(i, fluid, shape_, method_);
+    if constexpr (Shape::curved) {
       kept::before_curvature.set(i, fluid);
-      fluid = follow_curvature(fluid, 0.5 * dt_ * metric_[i.index].curvature, method_);
+      fluid = shape_.followed(i.index, fluid, method_);
     }
     kept::cell.set(i, make_cell(fluid, method_));
   }
@@ -173,13 +175,10 @@ class March {
   template <Turn kind>
   HWY_INLINE void average(Place<lag::average> i) {
     kept::roe.set(i, roe_average(kept::cell(i.before()), kept::cell(i), method_,
-                                 M::ryu98 ? HUGE_VAL : ratios_.spare_speed2));
+                                 M::ryu98 ? HUGE_VAL : shape_.on_face(i.index).spare_speed2));
     if (follows_entropy<kind>())
-      kept::jumps.set(i, jumps_between(original(i.before()), original(i), method_));
-    if (!has_gravity<kind>()) return;
-    const Simd whole = hydrostatic_step(kept::cell(i.before()), kept::cell(i),
-                                        gravity_.across_face(i.index), method_);
-    kept::step.set(i, {whole, 0.5 * (kept::load(i.before()).held + kept::load(i).held) * whole});
+      kept::jumps.set(i, jumps_between(original<Shape>(i.before()), original<Shape>(i), method_));
+    if (has_gravity<kind>()) gravity_.find_step(i, method_);
   }
 
   HWY_INLINE static void solve_speeds(Place<lag::speeds> i) {
@@ -195,34 +194,23 @@ class March {
     return {kept::roe(i), kept::speeds(i), kept::vectors(i)};
   }
 
-  /// Carries values between the eigenvectors of a cell's two faces.
-  HWY_INLINE static PerWave<Simd> across(auto i, const PerWave<Simd>& values) {
-    return M::magnetised ? align(values, kept::vectors(i), kept::vectors(i.after())) : values;
-  }
-
-  /// The same from the lower face to the upper one, and back, through the layer of an atmosphere.
+  /// Carries values from a cell's lower face to its upper one, or back.
   template <Turn kind>
-  HWY_INLINE PerWave<Simd> upward(auto i, const PerWave<Simd>& values) const {
-    if (!has_gravity<kind>() || M::ryu98) return across(i, values);
-    return through_layer(across(i, values), kept::load(i).up, kept::load(i).down);
-  }
-  template <Turn kind>
-  HWY_INLINE PerWave<Simd> downward(auto i, const PerWave<Simd>& values) const {
-    if (!has_gravity<kind>() || M::ryu98) return across(i, values);
-    return through_layer(across(i, values), kept::load(i).down, kept::load(i).up);
+  HWY_INLINE PerWave<Simd> carried(auto i, bool upward, const PerWave<Simd>& values) const {
+    const PerWave<Simd> aligned = across_cell(i, values, method_);
+    if (!has_gravity<kind>() || M::ryu98) return aligned;
+    return through_layer(aligned, upward ? kept::load(i).down : kept::load(i).up);
   }
 
   template <Turn kind>
   HWY_INLINE void decompose(Place<lag::waves> i) {
     const Simd compression = max(kept::compression(i.before()), kept::compression(i));
     Cell<Simd> left = kept::cell(i.before()), right = kept::cell(i);
-    if (curved && !M::ryu98) {
-      left = at_radius(left, metric_[i.index - 1].flux.upper / metric_[i.index - 1].inverse_width);
-      right = at_radius(right, metric_[i.index].flux.lower / metric_[i.index].inverse_width);
-    }
+    if constexpr (Shape::curved && !M::ryu98)
+      left = shape_.seen(i.index - 1, 1, left), right = shape_.seen(i.index, 0, right);
     if (has_gravity<kind>()) right.pressure = right.pressure - kept::step(i).held;
-    const Traits traits{is_long<kind>(), has_gravity<kind>()};
-    kept::waves.set(i, find_waves(left, right, face(i), compression, ratios_, traits, method_));
+    kept::waves.set(i, find_waves(left, right, face(i), compression, shape_.on_face(i.index),
+                                  is_long<kind>(i.index), has_gravity<kind>(), method_));
   }
 
   template <Turn kind>
@@ -230,143 +218,80 @@ class March {
     if (is_thin<kind>()) {
       const Simd fall = kept::cell(i.before()).velocity[0] - kept::cell(i.after()).velocity[0];
       const Simd fast_speed = 0.5 * (face(i).speeds.cf + face(i.after()).speeds.cf);
-      kept::shocked.set(i, thinness_ * within_shock(kept::compression(i), fall, fast_speed));
+      kept::shocked.set(
+          i, shape_.thinness(i.index) * within_shock(kept::compression(i), fall, fast_speed));
     }
-    const PerWave<Simd> left = upward<kind>(i, kept::waves(i).g_tilde);
+    const PerWave<Simd> left = carried<kind>(i, true, kept::waves(i).g_tilde);
     if (is_third_order<kind>()) return kept::g.set(i, left);  // Each face limits it for itself.
-    const Mask along_field =
-        flows_along_field(kept::waves(i)) || flows_along_field(kept::waves(i.after()));
+    const auto long_below = is_long<kind>(i.index), long_above = is_long<kind>(i.index + 1);
+    const Mask along_field = (long_below && flows_along_field(kept::waves(i))) ||
+                             (long_above && flows_along_field(kept::waves(i.after())));
     const PerWave<Simd> right = kept::waves(i.after()).g_tilde;
-    kept::g.set(i, limit_waves(left, right, is_long<kind>(), along_field, method_));
+    kept::g.set(i, limit_waves(left, right, any(long_below || long_above), along_field, method_));
   }
 
   /// Settles the g of a face's two cells, unless the turn is plain.
   template <Turn kind>
   HWY_INLINE void limit_at_face(Place<lag::flux> i) {
+    const auto long_cells = is_long<kind>(i.index);
     if (is_third_order<kind>()) {
-      const PerWave<Simd> g = limit_waves_third_order(
-          kept::waves(i), kept::g(i.before()), downward<kind>(i, kept::waves(i.after()).g_tilde),
-          is_long<kind>(), steepest_, method_);
+      const PerWave<Simd> g =
+          limit_waves_third_order(kept::waves(i), kept::g(i.before()),
+                                  carried<kind>(i, false, kept::waves(i.after()).g_tilde),
+                                  long_cells, shape_.steepest(i.index), method_);
       kept::g.set(i.before(), g);
       kept::g_above.set(i, g);
     } else {
-      kept::g_above.set(i, downward<kind>(i, kept::g(i)));
+      kept::g_above.set(i, carried<kind>(i, false, kept::g(i)));
     }
-    if (has_gravity<kind>() && !M::isothermal && !M::ryu98) limit_layers<kind>(i);
+    if (has_gravity<kind>() && !M::isothermal && !M::ryu98)
+      limit_layers(i, is_wall<kind>(i.index - 1), is_wall<kind>(i.index + 1), long_cells,
+                   shape_.steepest(i.index), method_);
     if (follows_entropy<kind>() && !M::ryu98) {
       const Mask stagnates = cold_gas_stagnates<Simd>(kept::cell(i.before()), kept::cell(i));
-      if (any(stagnates)) limit_at_stagnation(i, stagnates);
+      if (any(stagnates))
+        limit_at_stagnation(i, stagnates, long_cells, shape_.steepest(i.index), method_);
     }
     if (is_thin<kind>() && any(kept::shocked(i.before()) + kept::shocked(i) > 0)) flatten_face(i);
   }
 
-  /// On a wall the layers of an atmosphere meet their mirror image, but they have no extreme there.
   template <Turn kind>
-  HWY_INLINE void limit_layers(Place<lag::flux> i) {
-    Simd below = kept::load(i.before()).up * kept::waves(i.before()).alpha[entropy];
-    Simd above = kept::load(i).down * kept::waves(i.after()).alpha[entropy];
-    if (kind == Turn::general) {
-      if (walls_.has(i.index - 1)) below = above;
-      if (walls_.has(i.index + 1)) above = below;
-    }
-    const auto g = limit_strengths(entropy, kept::waves(i), below, above, is_long<kind>(), method_);
-    PerWave<Simd> left = kept::g(i.before()), right = kept::g_above(i);
-    left[entropy] = g[0], right[entropy] = g[1];
-    kept::g.set(i.before(), left);
-    kept::g_above.set(i, right);
-  }
-
-  HWY_NOINLINE void limit_at_stagnation(Place<lag::flux> i, Mask wanted) {
-    const PerWave<Simd> below = across(i.before(), kept::waves(i.before()).alpha),
-                        above = across(i, kept::waves(i.after()).alpha);
-    PerWave<Simd> left = kept::g(i.before()), right = kept::g_above(i);
-    const Waves<Simd> w = kept::waves(i);
-    for (int k = 0; k < wave_count; ++k) {
-      if (!has_wave(k, method_)) continue;
-      const auto g = limit_strengths(k, w, below[k], above[k], long_cells_, method_);
-      left[k] = where(wanted, g[0], left[k]), right[k] = where(wanted, g[1], right[k]);
-    }
-    kept::g.set(i.before(), left);
-    kept::g_above.set(i, right);
-  }
-
-  HWY_NOINLINE void flatten_face(Place<lag::flux> i) {
-    Waves<Simd> w = kept::waves(i);
-    PerWave<Simd> below = kept::g(i.before()), above = kept::g_above(i);
-    flatten(kept::shocked(i.before()), kept::shocked(i), w, below, above);
-    kept::waves.set(i, w);
-    kept::g.set(i.before(), below);
-    kept::g_above.set(i, above);
+  HWY_INLINE bool is_wall(Index face) const {
+    return kind == Turn::general && walls_.has(face);
   }
 
   template <Turn kind>
   HWY_INLINE void find_flux(Place<lag::flux> i) {
-    const PerWave<Simd> right = kind == Turn::plain ? across(i, kept::g(i)) : kept::g_above(i);
-    const PerWave<Simd> beta =
-        reorder(harten_betas(kept::waves(i), kept::g(i.before()), right, is_long<kind>(), method_),
-                face(i), method_);
+    const PerWave<Simd> right =
+        kind == Turn::plain ? across_cell(i, kept::g(i), method_) : kept::g_above(i);
+    const PerWave<Simd> beta = reorder(
+        harten_betas(kept::waves(i), kept::g(i.before()), right, is_long<kind>(i.index), method_),
+        face(i), method_);
     const ConservedOf<Simd> waves = M::magnetised ? sum_waves(beta, face(i), method_)
                                                   : sum_gas_waves(beta, kept::roe(i), method_);
-    const Cell<Simd> left_cell = kept::cell(i.before()), right_cell = kept::cell(i);
-    Flux<Simd> flux = harten_flux(left_cell, right_cell, kept::roe(i), waves, ratios_, method_);
-    if (curved && !M::ryu98) {
-      const double inner = metric_[i.index - 1].flux.upper, outer = metric_[i.index].flux.lower;
-      const double half_width = outer == 0 ? 0 : (inner - outer) / (inner + outer);  // Over r.
-      flux = with_spin_on_mass(flux, left_cell, right_cell, face(i).speeds.cf,
-                               half_width * half_width, method_);
+    const Cell<Simd> below = kept::cell(i.before()), above = kept::cell(i);
+    Flux<Simd> flux =
+        harten_flux(below, above, kept::roe(i), waves, shape_.on_face(i.index), method_);
+    if constexpr (Shape::curved && !M::ryu98)
+      flux = shape_.with_spin(i.index, flux, below, above, face(i).speeds.cf, method_);
+    if (has_gravity<kind>() || is_local<kind>()) {
+      Simd held = has_gravity<kind>() ? kept::step(i).held : Simd(0);
+      if (is_local<kind>()) held = held + step_of_temperature(below, above);
+      flux.total = with_held_step(flux.total, kept::roe(i), held, shape_.on_face(i.index), method_);
     }
-    if (has_gravity<kind>())
-      flux.total = with_held_step(flux.total, kept::roe(i), kept::step(i).held, ratios_, method_);
     kept::flux.set(i, flux);
-    if (kind == Turn::general && walls_.has(i.index)) seal(i, pencils_);
-    if (carries_adiabat<kind>()) carry_adiabat(i);
-  }
-
-  HWY_INLINE void carry_adiabat(auto i) {
-    const Simd mass = kept::flux(i).total.density;
-    const Mask up = mass > 0;
-    const Simd below = kept::adiabat(i.before()), above = kept::adiabat(i);
-    const Simd behind = where(up, kept::adiabat(i.before().before()), kept::adiabat(i.after()));
-    const Simd share = ratios_.lambda * abs(mass) /
-                       where(up, original(i.before()).q.density, original(i).q.density);
-    kept::adiabat_flux.set(i, mass * carried_concentration(behind, where(up, below, above),
-                                                           where(up, above, below), share));
-  }
-
-  HWY_INLINE void judge_coldness(Place<lag::update> i) {
-    const auto around = [&](int n) SOLENOID_INLINE -> Fluid<Simd> {
-      if (n < 0) return n == -1 ? original(i.before()) : original(i.before().before());
-      return n == 0 ? original(i) : n == 1 ? original(i.after()) : original(i.after().after());
-    };
-    const Jumps<Simd> jumps = (kept::jumps(i.before()) + kept::jumps(i.after().after())) +
-                              (kept::jumps(i) + kept::jumps(i.after()));
-    const Mask cold = pencils_ && follows_adiabat(around, jumps, turn_of(i.index), method_);
-    kept::coldness.set(i, where(cold, 1, 0));
-    if (HWY_UNLIKELY(colds_ == 0 && any(cold))) start_to_carry_adiabat(i);
-    colds_ = colds_ << 1U | (any(cold) ? 1U : 0U);
-  }
-
-  /// Catches up on all that the stages ahead of this one have left out.
-  HWY_NOINLINE void start_to_carry_adiabat(Place<lag::update> i) {
-    [&]<int... lags>(std::integer_sequence<int, lags...>) SOLENOID_INLINE {
-      const auto find = [&](auto cell) SOLENOID_INLINE {
-        kept::adiabat.set(cell, adiabat_of(original(cell), method_));
-      };
-      (find(Place<lags>{i.index + lag::update - lags, i.slots}), ...);
-    }
-    (std::make_integer_sequence<int, lag::update + 3>{});
-    carry_adiabat(i);
-    carry_adiabat(i.after());
+    if (is_wall<kind>(i.index)) seal(i, pencils_);
+    if (carries_adiabat<kind>()) cold_gas_.find_flux(i, shape_);
   }
 
   template <Turn kind>
   HWY_INLINE void try_update(Place<lag::update> i) {
-    if (follows_entropy<kind>()) judge_coldness(i);
+    if (follows_entropy<kind>()) cold_gas_.judge(i, pencils_, shape_, method_);
     const Swept<Simd> after = advance_cell<kind>(i);
     ConservedOf<Simd> judged = after.q;  // Its neighbours have not had their second kick.
     if (M::isothermal && has_gravity<kind>())
       judged.momentum[0] = judged.momentum[0] - judged.density * kept::load(i).kick;
-    const Mask sound = is_sound(judged, original(i), kept::cell(i.before()), kept::cell(i),
+    const Mask sound = is_sound(judged, original<Shape>(i), kept::cell(i.before()), kept::cell(i),
                                 kept::cell(i.after()), method_);
     const Mask above_floors =
         exceeds(after.q, method_.density_floor, method_.pressure_floor, method_);
@@ -383,9 +308,11 @@ class March {
     if (HWY_UNLIKELY((troubles_ & 7U) != 0)) rescue(i);
     write_face(i);
     if (has_gravity<kind>()) count(i, kept::work(i), *work_);
-    if (carries_adiabat<kind>() && any(kept::coldness(i) > 0)) count(i, kept::heat(i), *heat_);
+    if (carries_adiabat<kind>() && cold_gas_.is_cold(i)) count(i, kept::heat(i), *heat_);
+    if (Shape::curved && !M::isothermal && HWY_UNLIKELY(shear_))
+      count(i, kept::shear_work(i), *shear_);
     if (!M::magnetised) return bundle_.add(i.index, {});
-    const Fluid<Simd> fluid = original(i);
+    const Fluid<Simd> fluid = original<Shape>(i);
     const Pending pending = kept::pending(i);
     const auto powell =
         rounded(pending.monopoles * powell_terms(fluid.velocity, fluid.q.field, fluid.v_dot_b));
@@ -406,7 +333,7 @@ class March {
     fall_back(i.after(), failed(i.index) || failed(i.index + 1));
     Swept<Simd> after = advance_cell<Turn::general>(i);
     const ConservedOf<Simd> low = after.q;
-    after.q = apply_floors(low, original(i).pressure, method_);
+    after.q = apply_floors(low, original<Shape>(i).pressure, method_);
     propose<Turn::general>(i, after);
     const Mask floored =
         pencils_ && !exceeds(low, method_.density_floor, method_.pressure_floor, method_);
@@ -422,63 +349,22 @@ class March {
     const Flux<Simd> hll = hll_flux(kept::cell(face.before()), kept::cell(face), method_);
     kept::flux.set(face, where(wanted, hll, kept::flux(face)));
     if (walls_.has(face.index)) seal(face, wanted);
-    if (carries_adiabat<Turn::general>()) carry_adiabat(face);
-  }
-
-  /// A cell's width over its radius.
-  HWY_INLINE double turn_of(Index i) const {
-    return curved ? metric_[i].curvature / metric_[i].inverse_width : 0;
-  }
-
-  /// The cell as the sweep found it, but for gravity's first kick.
-  HWY_INLINE Fluid<Simd> original(auto i) const {
-    if (curved) return kept::before_curvature(i);
-    return kept::cell(i);
-  }
-
-  /// What leaves a cell in the step, per volume, of a scalar with these fluxes.
-  HWY_INLINE Simd lost(Index i, Simd lower, Simd upper) const {
-    if constexpr (curved) return dt_ * net(metric_[i].flux, lower, upper);
-    return ratios_.lambda * (upper - lower);
+    if (carries_adiabat<Turn::general>()) cold_gas_.find_flux(face, shape_);
   }
 
   template <Turn kind>
   HWY_INLINE Swept<Simd> advance_cell(auto i) {
-    const Fluid<Simd> before = original(i);
+    const Fluid<Simd> before = original<Shape>(i);
     const Flux<Simd> lower = kept::flux(i), upper = kept::flux(i.after());
-    Swept<Simd> after = advance(before,
-                                curved ? curved_outflow(lower, upper, metric_[i.index], dt_)
-                                       : flat_outflow(lower, upper, ratios_.lambda),
-                                method_);
-    ConservedOf<Simd>& q = after.q;
-    Simd impulse = 0;
-    if (has_gravity<kind>()) {
-      impulse = held_impulse(
-          kept::load(i), kept::step(i).whole + kept::step(i.after()).whole,
-          (q.density - kept::cell(i).q.density) + (before.q.density - kept::cell(i).q.density),
-          before.q.momentum[0], ratios_);
-      q.momentum[0] = q.momentum[0] + impulse;
+    Swept<Simd> after = advance(before, shape_.outflow(i.index, lower, upper), method_);
+    const Simd impulse = has_gravity<kind>() ? gravity_.press(i, before, after.q, shape_) : Simd(0);
+    if constexpr (Shape::curved) {
+      kept::shear_work.set(i, shape_.add_forces(i.index, before.q, after.q, lower.total.density,
+                                                upper.total.density, method_));
     }
-    if (curved) q.momentum[0] = with_hoop_stress(before.q, q, dt_ * metric_[i.index].curvature);
-    if (has_gravity<kind>()) {
-      const Simd released =
-          lost(i.index, -0.5 * gravity_.across_face(i.index) * lower.total.density,
-               0.5 * gravity_.across_face(i.index + 1) * upper.total.density);
-      const Simd resolved = min(kept::load(i).resolved, min(kept::load(i.before()).resolved,
-                                                            kept::load(i.after()).resolved));
-      const Landed<Simd> landed =
-          land(before, q, kept::load(i).kick, impulse, released, resolved, method_);
-      q = landed.q;
-      kept::work.set(i, landed.work);
-    }
-    if (carries_adiabat<kind>() && any(kept::coldness(i) > 0)) {
-      const Simd loss = lost(i.index, kept::adiabat_flux(i), kept::adiabat_flux(i.after())) /
-                        (before.q.density * kept::adiabat(i));
-      const Simd energy = where(kept::coldness(i) > 0,
-                                energy_on_adiabat(q, before.pressure, loss, method_), q.energy);
-      kept::heat.set(i, energy - q.energy);
-      q.energy = energy;
-    }
+    if (has_gravity<kind>()) gravity_.finish(i, before, after.q, impulse, shape_, method_);
+    if (carries_adiabat<kind>() && cold_gas_.is_cold(i))
+      cold_gas_.settle(i, after.q, shape_, method_);
     return after;
   }
 
@@ -486,11 +372,11 @@ class March {
   template <Turn kind>
   HWY_INLINE void propose(auto i, const Swept<Simd>& after) {
     Triple<Simd> emf{};
-    if (!M::ryu98) emf = centring_emf(original(i), after.q, later_);
-    if (curved) emf = emf + curvature_emf(original(i), kept::cell(i));
-    if (is_first_) emf = emf + ideal_emf(original(i));
+    if (!M::ryu98) emf = centring_emf(original<Shape>(i), after.q, later_);
+    if (Shape::curved) emf = emf + curvature_emf(original<Shape>(i), kept::cell(i));
+    if (is_first_) emf = emf + ideal_emf(original<Shape>(i));
     if (has_gravity<kind>() && !is_first_)
-      emf = emf + cross(original(i).q.field, Triple<Simd>{kept::load(i).kick, 0, 0});
+      emf = emf + cross(original<Shape>(i).q.field, Triple<Simd>{kept::load(i).kick, 0, 0});
     if (M::magnetised) kept::pending.set(i, {after.monopoles, emf});
     bundle_.write(i.index, after.q);
   }
@@ -524,26 +410,21 @@ class March {
   Simd sections_ = 0;
   Mask pencils_{};  // The lanes that hold cells.
   Bundle bundle_;
+  Shape shape_;
   BundleGhosts ghosts_;
   TracerSweep tracers_;
-  PencilGravity gravity_;
-  std::optional<TileSums> work_, heat_;  // What gravity and the entropy of cold gas add.
+  MarchGravity gravity_;
+  std::optional<TileSums> work_, heat_, shear_;  // What gravity, cold gas and the orbital flow add.
   const M method_;
   const Sweep& sweep_;
-  const CellMetric* metric_;
   const double* lengths_;  // See cross_sections.
-  const double dt_;
-  const StepRatios ratios_;
   const Index length_;
   std::vector<Plane*> planes_;  // By face.
   Vec3 later_{};                // By component: see centring_emf.
   std::array<bool, 3> inactive_{};
-  std::uint16_t colds_ = 0;  // A bit for each of the last trials: it had a cold cell.
-  unsigned troubles_ = 0;    // A bit for each of the last trials: it failed, or is below a floor.
-  const double thinness_;
-  // The bound on third-order slopes. A shock any steeper along long cells would corrugate.
-  const double steepest_;
-  const bool is_first_, long_cells_, has_floor_;
+  MarchColdGas<Shape, M> cold_gas_;
+  unsigned troubles_ = 0;  // A bit for each of the last trials: it failed, or is below a floor.
+  const bool is_first_;
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -51,7 +51,7 @@ inline constexpr Kept<PerWave<Simd>, lag::limit, lag::flux + 1, decltype(waves)>
 inline constexpr Kept<Flux<Simd>, lag::flux, lag::commit, decltype(g)> flux;
 inline constexpr Kept<Pending, lag::update, lag::commit, decltype(flux)> pending;
 inline constexpr Kept<Fluid<Simd>, lag::read, lag::commit + 1, decltype(pending)> before_curvature;
-// For gravity, for cold gas, and for thin cells.
+// For gravity, cold gas, thin cells and the orbital flow.
 inline constexpr Kept<Load<Simd>, lag::read, lag::commit + 1, decltype(before_curvature)> load;
 inline constexpr Kept<Step, lag::average, lag::commit, decltype(load)> step;
 inline constexpr Kept<Simd, lag::update, lag::commit, decltype(step)> work;
@@ -61,9 +61,22 @@ inline constexpr Kept<Simd, lag::update, lag::commit, decltype(adiabat_flux)> co
 inline constexpr Kept<Simd, lag::update, lag::commit, decltype(coldness)> heat;
 inline constexpr Kept<Simd, lag::limit, lag::flux + 1, decltype(heat)> shocked;
 inline constexpr Kept<Jumps<Simd>, lag::average, lag::update + 1, decltype(shocked)> jumps;
+inline constexpr Kept<Simd, lag::update, lag::commit, decltype(jumps)> shear_work;
 /// The g of the cell above a face, for that face.
-inline constexpr Kept<PerWave<Simd>, lag::flux, lag::flux, decltype(jumps)> g_above;
+inline constexpr Kept<PerWave<Simd>, lag::flux, lag::flux, decltype(shear_work)> g_above;
 }  // namespace kept
+
+/// The cell as the sweep found it, but for gravity's first kick.
+template <class Shape>
+HWY_INLINE Fluid<Simd> original(auto i) {
+  if (Shape::curved) return kept::before_curvature(i);
+  return kept::cell(i);
+}
+
+/// Carries values between the eigenvectors of a cell's two faces.
+HWY_INLINE PerWave<Simd> across_cell(auto i, const PerWave<Simd>& values, const auto& method) {
+  return method.magnetised ? align(values, kept::vectors(i), kept::vectors(i.after())) : values;
+}
 
 }  // namespace solenoid::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -11,18 +11,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// Goes through the block in columns whose copy fits into the cache. A `plain` block has a first
-/// axis that is active and flat.
+/// Goes through the block in columns whose copy fits into the cache. A `plain` block is uniform and
+/// Cartesian, and its first axis is active.
 template <bool has_depth, bool plain>
 class RipplePass {
  public:
   explicit RipplePass(Workspace& work) : work_(work), state_(work.state) {
     if (!work.scratch) work.scratch = hwy::AllocateAligned<double>(layers * layer_size);
     if (!work.scratch) throw std::bad_alloc();
-    for (Index i = 0; i < state_.block.cells[0] + lanes && !state_.metric.flat(0); ++i) {
-      const Weights& torque = state_.metric.cell(std::min(i, state_.block.cells[0])).torque;
-      torque_[0].push_back(torque.lower);
-      torque_[1].push_back(torque.upper);
+    const Block& block = state_.block;
+    for (int d = 0; d < 3 && !plain; ++d) {
+      const std::vector<PencilCell>& cells = work.pencils[d].cells;
+      for (Index i = 0; i < block.cells[d] + lanes; ++i) {
+        const Index place = std::min(i, block.cells[d]) + ghost_layers;
+        const double flat = state_.metric.inverse_spacing(d);
+        for (int n = 0; n < 3; ++n) {
+          const Weights weights = state_.metric.flat(d) ? Weights{flat, flat}
+                                  : n == 0              ? cells[place].flux
+                                                        : cells[place].torque[n - 1];
+          weights_[d][n][0].push_back(weights.lower);
+          weights_[d][n][1].push_back(weights.upper);
+        }
+      }
     }
   }
 
@@ -101,11 +111,11 @@ class RipplePass {
     for (Index n = 0; n < tiles; ++n) {
       if (copies) copy_tile(n + 1);
       prefetch<3>(edges + to_edges(n));
-      store_vector(edges, 0, around.emf(last, rounded(0.5 * lambda)));
+      store_vector(edges, 0, around.emf(last, half_steps(shifted(row, 0, n * lanes), lambda)));
       prefetch<1>(cells + var::compression * lanes + to_cells(n));
       prefetch<4>(sums + sum::borrowed * lanes + to_sums(n));
       if (const Index i = first + n * lanes; i < cells_end) {
-        const std::array<Simd, 4> owed = stress_outflow(around, i, lambda);
+        const std::array<Simd, 4> owed = stress_outflow(around, {i, row[1], row[2]}, lambda);
         store(cells, var::compression, around.compression());
 #pragma GCC unroll 4
         for (int c = 0; c < 4; ++c) store(sums, sum::borrowed + c, owed[c]);
@@ -116,21 +126,36 @@ class RipplePass {
     if (copies) copy_tile(tiles + 1);
   }
 
-  HWY_INLINE std::array<Simd, 4> stress_outflow(const Copy& around, Index i,
+  /// For each edge, half the step over its lengths along the axes.
+  HWY_INLINE std::array<Triple<Simd>, 3> half_steps(const Index3& at,
+                                                    const Triple<Simd>& lambda) const {
+    const Triple<Simd> half = rounded(0.5 * lambda);
+    std::array steps{half, half, half};
+    if (plain || state_.metric.uniform()) return steps;
+#pragma GCC unroll 9
+    for (int n = 0; n < 9; ++n)
+      steps[n / 3][n % 3] =
+          0.5 * work_.dt * tile_inverse_width(state_.metric, n % 3, at, on_edge(n / 3));
+    return steps;
+  }
+
+  HWY_INLINE std::array<Simd, 4> stress_outflow(const Copy& around, const Index3& at,
                                                 const Triple<Simd>& lambda) const {
     std::array<Simd, 4> outflow{};
+#pragma GCC unroll 3
+    for (int d = 0; d < 2 + depth; ++d) {
+      Simd time = work_.dt;
+      if (!plain && d > 0 && !state_.metric.flat(d))
+        time = time * across<TileStencil>(state_.metric, at_centre, d, at);
 #pragma GCC unroll 4
-    for (int c = 0; c < 4; ++c) {
-      Simd in = lambda[0], out = lambda[0];
-      if (!plain && !state_.metric.flat(0)) {
-        in = work_.dt *
-             load_unaligned(c == 2 ? &torque_[0][i] : state_.metric.lower_weights(at_centre, 0, i));
-        out = work_.dt * load_unaligned(c == 2 ? &torque_[1][i]
-                                               : state_.metric.upper_weights(at_centre, 0, i));
+      for (int c = 0; c < 4; ++c) {
+        const auto weight = [&](int side) SOLENOID_INLINE -> Simd {
+          if (plain) return lambda[d];
+          return time *
+                 TileStencil::along(d, &weights_[d][c < 3 ? (c - d + 3) % 3 : 0][side][at[d]]);
+        };
+        outflow[c] = around.add_stress(outflow[c], d, c, weight(0), weight(1));
       }
-      outflow[c] =
-          around.add_stress(around.add_stress(0, 0, c, in, out), 1, c, lambda[1], lambda[1]);
-      if (has_depth) outflow[c] = around.add_stress(outflow[c], 2, c, lambda[2], lambda[2]);
     }
     return outflow;
   }
@@ -138,7 +163,8 @@ class RipplePass {
   Workspace& work_;
   State& state_;
   Box column_;
-  std::array<std::vector<double>, 2> torque_;  // CellMetric's, by side; empty on a flat axis.
+  // By axis, then CellMetric's flux and its two torques, then side. Empty if plain.
+  std::array<std::array<std::array<std::vector<double>, 2>, 3>, 3> weights_;
 };
 
 void hand_out_stress(const State& state, Plane& plane) {
@@ -158,7 +184,7 @@ void hand_out_stress(const State& state, Plane& plane) {
 
 void pass_over_block(Workspace& work) {
   const Block& block = work.state.block;
-  if (block.grid.active(0) && work.state.metric.flat(0)) {
+  if (block.grid.active(0) && block.grid.cartesian() && block.grid.uniform()) {
     block.grid.active(2) ? RipplePass<true, true>(work).run() : RipplePass<false, true>(work).run();
   } else {
     block.grid.active(2) ? RipplePass<true, false>(work).run()

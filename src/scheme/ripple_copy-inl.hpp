@@ -88,7 +88,7 @@ struct RippleCopy {
   /// On the three edges. Takes a row's tiles in turn: `last` has the one before's `velocity_sum`
   /// along the second and third axes.
   HWY_INLINE Triple<Simd> emf(std::array<Triple<Simd>, 2>& last,
-                              const Triple<Simd>& half_step) const {
+                              const std::array<Triple<Simd>, 3>& half_steps) const {
     const auto mean_along_x = [](const Triple<Simd>& a, const Triple<Simd>& b) SOLENOID_INLINE {
       return rounded(
           0.25 * (b + Triple<Simd>{straddle<lanes - 1>(a[0], b[0]), straddle<lanes - 1>(a[1], b[1]),
@@ -111,13 +111,13 @@ struct RippleCopy {
       from[d] = rises ? step(d, -1) : 0;
     }
     if (is_mixed)
-      return {in_any_wind<0>(u[0], half_step), in_any_wind<1>(u[1], half_step),
-              in_any_wind<2>(u[2], half_step)};
+      return {in_any_wind<0>(u[0], half_steps[0]), in_any_wind<1>(u[1], half_steps[1]),
+              in_any_wind<2>(u[2], half_steps[2])};
     const auto upwind = [&](int f, int w, Index back_f, Index back_e) SOLENOID_INLINE {
       return (*this)(ripples + f, from[w] + back_f * back[f] + back_e * back[3 - f - w]);
     };
-    return {ripple_emf<0>(u[0], half_step, upwind), ripple_emf<1>(u[1], half_step, upwind),
-            ripple_emf<2>(u[2], half_step, upwind)};
+    return {ripple_emf<0>(u[0], half_steps[0], upwind), ripple_emf<1>(u[1], half_steps[1], upwind),
+            ripple_emf<2>(u[2], half_steps[2], upwind)};
   }
 
   template <int e>

@@ -97,7 +97,7 @@ class Rows {
         lead_(std::min<Index>(tiles_, 2)),
         is_first_(sweep.is_first()) {}
 
-  static void pack(const State& state, const Box& slab, Index first, double* to) {
+  static void pack(const State& state, int /*axis*/, const Box& slab, Index first, double* to) {
     const Index layer = packed_layer(state);
     pack_rows(state.cells, var::count, slab, first, layer, to);
     if (const int count = state.tracers.variables(); count > 0) {

@@ -44,6 +44,6 @@ Stage find_compression(Workspace& work);
 Stage find_rate(Workspace& work);
 
 /// The block's largest signal speed over cell width; infinity if a cell is not finite.
-double signal_rate(const State& state, const SchemeSettings& scheme);
+double signal_rate(const State& state, const SchemeSettings& scheme, bool magnetised);
 
 }  // namespace solenoid

@@ -7,53 +7,25 @@
 #include <hwy/foreach_target.h>
 
 #include "scheme/columns-inl.hpp"
-#include "scheme/march-inl.hpp"
 #include "scheme/rows-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-static_assert(lag::commit < lag_room);
+/// See marches/.
+template <class M>
+void march_through(const Sweep& sweep, const M& method);
 
-/// The cells along r, from the first ghost on. Beyond a mirror a ghost has the opposite curvature
-/// of its image. The half step of the geometric terms then keeps it an exact image.
-std::vector<CellMetric> measure_pencil(const State& state, const BoundarySettings& settings) {
-  const Block& block = state.block;
-  std::vector<CellMetric> cells;
-  for (Index i = -ghost_layers; i < block.cells[0] + ghost_layers; ++i) {
-    const int side = i < 0 ? 0 : 1;
-    const Index global = block.offset[0] + i;
-    if ((global < 0 || global >= block.grid.cells[0]) && is_mirror(settings.sides[0][side].kind)) {
-      CellMetric& image = cells.emplace_back(state.metric.cell(2 * side * block.cells[0] - 1 - i));
-      std::swap(image.flux.lower, image.flux.upper);
-      std::swap(image.torque.lower, image.torque.upper);
-      image.curvature = -image.curvature;
-    } else {  // An open side may lie so near the axis that its ghosts reach across it.
-      cells.push_back(state.metric.cell(block.node(0, i) < 0 ? 0 : i));
-    }
-  }
-  return cells;
-}
-
-void march_through(const Sweep& sweep) {
+void march(const Sweep& sweep) {
   const Workspace& work = sweep.work;
-  const auto march = [&]<class M>(const M& method) HWY_ATTR {
-    using X = Rows<M::magnetised>;
-    if (sweep.axis == 2)
-      return March<M, Columns<2, M::magnetised>, false>(sweep, method, nullptr).run();
-    if (sweep.axis == 1)
-      return March<M, Columns<1, M::magnetised>, false>(sweep, method, nullptr).run();
-    if (work.state.metric.flat(0)) return March<M, X, false>(sweep, method, nullptr).run();
-    const std::vector<CellMetric> cells = measure_pencil(work.state, work.ghosts.settings());
-    March<M, X, true>(sweep, method, &cells[ghost_layers]).run();
-  };
-  if (work.magnetised) return with_method(work.state.gas, work.scheme, march);
-  with_fieldless_method(work.state.gas, work.scheme, march);
+  const auto with = [&](const auto& method) HWY_ATTR { march_through(sweep, method); };
+  if (work.magnetised) return with_method(work.state.gas, work.scheme, with);
+  with_fieldless_method(work.state.gas, work.scheme, with);
 }
 
 Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& order,
                         const Box& slab) {
-  const auto pack = std::array{Rows<>::pack, Columns<1>::pack, Columns<2>::pack}[axis];
+  const auto pack = axis == 0 ? Rows<>::pack : Columns<>::pack;
   const Index length = work.state.block.cells[axis];
   const std::shared_ptr<Channel> channel = work.ghosts.halo().idle_channel();
   work.timers.time(Phase::ghosts, [&]() HWY_ATTR {
@@ -61,7 +33,7 @@ Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& ord
     channel->open(axis, MessageKind::pencil_ends, {count, count});
     for (int side = 0; side < 2; ++side) {
       if (double* message = channel->outgoing(side))
-        pack(work.state, slab, side == 0 ? length - ghost_layers : 0, message);
+        pack(work.state, axis, slab, side == 0 ? length - ghost_layers : 0, message);
     }
     channel->send();
   });
@@ -74,11 +46,11 @@ Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& ord
       work.ghosts.boundaries().fill_for_sweep(axis, slab, work.state.time, swept);
       for (int side = 0; side < 2; ++side) {
         if (work.ghosts.boundaries().physical(axis, side) == nullptr) continue;
-        pack(work.state, slab, side == 0 ? -ghost_layers : length, channel->incoming(side));
+        pack(work.state, axis, slab, side == 0 ? -ghost_layers : length, channel->incoming(side));
       }
     });
     run_kernel(work, static_cast<Phase>(axis), slab, [&]() HWY_ATTR {
-      march_through({work, axis, order, slab, {channel->incoming(0), channel->incoming(1)}});
+      march({work, axis, order, slab, {channel->incoming(0), channel->incoming(1)}});
       for (Plane& plane : work.planes) {
         if (plane.axis == axis && work.magnetised) admit_field(work, plane, slab);
       }

@@ -6,7 +6,6 @@
 #define SOLENOID_TRACERS_INL
 #endif
 
-#include "grid/calculus-inl.hpp"
 #include "method/tracer-inl.hpp"
 #include "scheme/bundle-inl.hpp"
 
@@ -15,27 +14,26 @@ namespace solenoid::HWY_NAMESPACE {
 
 class TracerSweep {
  public:
-  /// `cells` is by index along the pencil, ghosts included; null on a flat axis.
-  TracerSweep(const Sweep& sweep, const CellMetric* cells)
+  explicit TracerSweep(const Sweep& sweep)
       : sweep_(sweep),
-        cells_(cells),
         length_(sweep.work.state.tracers.variables() > 0 ? sweep.length() : 0),
-        over_width_(sweep.work.state.metric.inverse_spacing(sweep.axis)),
         memory_(wanted() ? 6 * (length_ + 2 * margin) : 0) {}
 
   bool wanted() const { return length_ > 0; }
   void note_density(Index cell, Simd value) { density_[cell] = value; }
   void note_mass_flux(Index face, Simd value) { mass_flux_[face] = value; }
 
-  template <class Bundle>
-  HWY_NOINLINE void carry(const Bundle& bundle, const BundleGhosts& ghosts) {
+  HWY_NOINLINE void carry(const auto& bundle, const auto& shape, const BundleGhosts& ghosts) {
+    const auto advance = [&](const Simd* value, const Simd* flux, Index i) SOLENOID_INLINE {
+      return shape.left(i, value[i], flux[i], flux[i + 1]);
+    };
     const double floor = sweep_.work.scheme.density_floor;
     for (Index i = -2; i < length_ + 2; ++i) over_density_[i] = 1 / density_[i];
     for (int tracer = 0; tracer < sweep_.work.state.tracers.variables(); ++tracer) {
       bundle.read_line(sweep_.work.state.tracers, tracer, 0, amount_);
       ghosts.read_tracer(tracer, amount_);
       for (Index i = -2; i < length_ + 2; ++i) concentration_[i] = amount_[i] * over_density_[i];
-      for (Index face = 0; face <= length_; ++face) flux_[face] = flux_through(face);
+      for (Index face = 0; face <= length_; ++face) flux_[face] = flux_through(face, shape);
       for (Index i = 0; i < length_; ++i) {
         // Mass that the floor adds has the concentration that was there.
         amount_[i] = where(advance(density_, mass_flux_, i) < floor, concentration_[i] * floor,
@@ -56,31 +54,19 @@ class TracerSweep {
 
   Simd* line(Index n) { return wanted() ? &memory_[n * (length_ + 2 * margin) + margin] : nullptr; }
 
-  /// With the bits that the sweep gives the density.
-  HWY_INLINE Simd advance(const Simd* value, const Simd* flux, Index i) const {
-    const double dt = sweep_.work.dt;
-    if (cells_ == nullptr) return value[i] - dt * over_width_ * (flux[i + 1] - flux[i]);
-    return value[i] - dt * net(cells_[i].flux, flux[i], flux[i + 1]);
-  }
-
-  HWY_INLINE Simd flux_through(Index face) const {
+  HWY_INLINE Simd flux_through(Index face, const auto& shape) const {
     const Mask up = mass_flux_[face] > 0;
     const auto upwind = [&](const Simd* values, Index back) SOLENOID_INLINE {
       return where(up, values[face - 1 - back], values[face + back]);
     };
-    const Simd area = cells_ == nullptr
-                          ? Simd(over_width_)
-                          : where(up, cells_[face - 1].flux.upper, cells_[face].flux.lower);
-    const Simd share = sweep_.work.dt * area * abs(mass_flux_[face]) * upwind(over_density_, 0);
+    const Simd share = shape.exposure(face, up) * abs(mass_flux_[face]) * upwind(over_density_, 0);
     return mass_flux_[face] * carried_concentration(upwind(concentration_, 1),
                                                     upwind(concentration_, 0),
                                                     upwind(concentration_, -1), share);
   }
 
   const Sweep& sweep_;
-  const CellMetric* cells_;
   Index length_;
-  double over_width_;
   std::vector<Simd> memory_;
   Simd *density_ = line(0), *over_density_ = line(1), *mass_flux_ = line(2);
   Simd *amount_ = line(3), *concentration_ = line(4), *flux_ = line(5);

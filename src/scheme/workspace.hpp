@@ -9,6 +9,7 @@
 #include "method/settings.hpp"
 #include "parallel/exact_sum.hpp"
 #include "scheme/gravity_table.hpp"
+#include "scheme/pencil_table.hpp"
 #include "scheme/timers.hpp"
 
 namespace solenoid {
@@ -45,6 +46,7 @@ struct Workspace {
   Array ripple_emf;                               ///< On the edges. `ryu98` has none.
   hwy::AlignedFreeUniquePtr<double[]> scratch{};  ///< The ripple pass's own.
   std::deque<Plane> planes{};
+  std::array<PencilTable, 3> pencils{};
   const GravityTable* gravity = nullptr;  ///< For the middle of the step.
   bool magnetised = true;  ///< If not, the arrays above are never touched, and take no memory.
   double dt = 0;

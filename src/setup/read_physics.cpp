@@ -19,7 +19,8 @@ void read_gravity(const Node& section, const Reading& reading, bool has_grid, Co
   config.gravity =
       section["potential"]
           ? GravityField::of_potential(read_function(section["potential"], reading), problem.grid)
-          : GravityField::of_acceleration(read_vector(section["acceleration"], reading));
+          : GravityField::of_acceleration(read_vector(section["acceleration"], reading),
+                                          problem.grid);
   problem.sources.push_back(gravity_source(config.gravity));
   config.source_bytes_per_cell += gravity_bytes_per_cell(config.gravity);
 }

@@ -65,6 +65,7 @@ HWY_INLINE Simd operator-(Product p, Product q) { return p - Simd(q); }
 HWY_INLINE Mask operator<(Simd a, Simd b) { return {a.raw < b.raw}; }
 HWY_INLINE Mask operator>(Simd a, Simd b) { return b < a; }
 HWY_INLINE Mask operator&&(Mask a, Mask b) { return {hn::And(a.raw, b.raw)}; }
+HWY_INLINE Mask operator&&(bool a, Mask b) { return a ? b : Mask{hn::FirstN(Tag(), 0)}; }
 HWY_INLINE Mask operator||(Mask a, Mask b) { return {hn::Or(a.raw, b.raw)}; }
 HWY_INLINE Mask operator!(Mask a) { return {hn::Not(a.raw)}; }
 

@@ -51,8 +51,7 @@ class Cooling final : public Source {
   double rate() override {
     if (curve_.warming() == 0) return 0;
     const Metric& metric = state_.metric;
-    const double width = 1 / std::max({metric.inverse_spacing(0), metric.inverse_spacing(1),
-                                       metric.inverse_spacing(2)});
+    const double width = least_width(state_.block.grid);
     const double warming = curve_.warming() / unit_;  // Of pressure over density.
     // In a step shorter than its inverse, heating adds less than this to any signal rate.
     const double headroom = std::cbrt(0.5 * method_.gamma * warming / width / width);
@@ -68,14 +67,14 @@ class Cooling final : public Source {
           const Simd density = fluid.q.density;
           cells = cells && fluid.pressure < warm * density;
           if (!any(cells)) return;
-          const Simd now = rate_of(fluid, metric, method_);
+          const Simd now = rate_of(fluid, metric, at, method_);
           cells = cells && 0.5 * warming * density > negligible_heating * fluid.pressure * now;
           if (!any(cells)) return;
           Parcel parcel{unit_ * fluid.pressure / density, density, 0.5 / now, cells};
           evolve(curve_, {&parcel, 1});
           fluid.pressure = parcel.temperature * density / unit_;
-          largest =
-              max(largest, where(cells, min(rate_of(fluid, metric, method_), now + headroom), 0));
+          largest = max(largest,
+                        where(cells, min(rate_of(fluid, metric, at, method_), now + headroom), 0));
         });
     return largest_lane(largest);
   }

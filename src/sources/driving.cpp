@@ -143,7 +143,7 @@ SourceFactory driving_source(const DrivingSettings& settings) {
     const Grid& grid = context.state.block.grid;
     const std::array<bool, 3> periodic = context.ghosts.settings().periodic();
     for (int d = 0; d < 3; ++d) {
-      if (grid.cylindrical() || (grid.active(d) && !periodic[d])) {
+      if (!grid.cartesian() || (grid.active(d) && !periodic[d])) {
         throw InputError("physics.driving: needs a Cartesian grid that is periodic on all sides");
       }
     }

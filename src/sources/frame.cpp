@@ -137,7 +137,8 @@ bool lets_gas_through(const Boundary& boundary) {
 std::array<bool, 3> free_axes(const Grid& grid, const BoundarySettings& boundaries) {
   std::array<bool, 3> axes{};
   for (int d = 0; d < 3; ++d) {
-    axes[d] = grid.active(d) && !(grid.cylindrical() && d == 0) &&
+    axes[d] = grid.active(d) &&
+              (grid.cartesian() || (!grid.spherical() && d == 3 - grid.azimuth())) &&
               std::ranges::all_of(boundaries.sides[d], lets_gas_through);
   }
   return axes;

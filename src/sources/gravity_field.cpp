@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace solenoid {
 namespace {
@@ -9,10 +10,11 @@ namespace {
 /// The drops along one axis.
 class AxisSampler {
  public:
-  AxisSampler(const GravityField& field, const Block& block, const Boundaries& boundaries, int axis,
+  AxisSampler(const GravityField& field, const State& state, const Boundaries& boundaries, int axis,
               double time, const Vec3& offset)
       : field_(field),
-        block_(block),
+        state_(state),
+        block_(state.block),
         boundaries_(boundaries),
         axis_(axis),
         time_(time),
@@ -28,8 +30,8 @@ class AxisSampler {
     const Index below = has_gas_beyond(0) ? ghost_layers : 0,
                 above = has_gas_beyond(1) ? ghost_layers : 0;
     for_each(block_.interior().with(axis_, -below, n + above), [&](const Index3& at) {
-      drops(drop::cell, at) =
-          block_.grid.spacing(axis_) * field_.acceleration[axis_](position(at), time_);
+      const double sign = is_beyond_pole(at) ? -1 : 1;
+      drops(drop::cell, at) = sign * length(at) * field_.acceleration[axis_](position(at), time_);
     });
     const auto potential = [&](const Index3& at) {
       return at[axis_] >= 0 && at[axis_] < n ? table.potential(0, at)
@@ -46,8 +48,9 @@ class AxisSampler {
       if (std::abs(exact) <= limit * std::max(std::abs(lower), std::abs(upper)))
         drops(drop::face, at) = exact;
     });
+    if (state_.orbit && !block_.grid.cartesian()) add_orbit(drops, below, above);
     for (int side = 0; side < 2; ++side) {
-      if (boundaries_.physical(axis_, side) == nullptr) continue;
+      if (!ends_at(side)) continue;
       for_each(block_.interior().layer(axis_, side * (n - 1)),
                [&](const Index3& at) { continue_beyond(drops, side, at); });
     }
@@ -71,9 +74,45 @@ class AxisSampler {
   }
 
  private:
+  bool ends_at(int side) const {
+    return boundaries_.physical(axis_, side) != nullptr &&
+           !boundaries_.settings().is_seam(block_.grid, axis_, side);
+  }
+
   bool has_gas_beyond(int side) const {
-    return boundaries_.physical(axis_, side) == nullptr ||
-           boundaries_.inflow(axis_, side) != nullptr;
+    return !ends_at(side) || boundaries_.inflow(axis_, side) != nullptr;
+  }
+
+  bool is_beyond_pole(const Index3& at) const {
+    const Grid& grid = block_.grid;
+    const Index i = block_.offset[axis_] + at[axis_];
+    return !grid.cartesian() && (i < 0 || i >= grid.cells[axis_]) &&
+           boundaries_.settings().is_seam(grid, axis_, i < 0 ? 0 : 1);
+  }
+
+  double length(const Index3& at) const {
+    return block_.grid.width(axis_, block_.offset[axis_] + at[axis_]) *
+           state_.metric.scale_factor(axis_, at);
+  }
+
+  /// The centrifugal force of the orbital flow, beyond that of the frame.
+  void add_orbit(Array& drops, Index below, Index above) const {
+    const Grid& grid = block_.grid;
+    const auto of_cell = [&](const Index3& at) {
+      const Vec3 x = block_.position(at);
+      const double flow = state_.orbit.rate(x[0]),
+                   arm = state_.metric.scale_factor(grid.azimuth(), at);
+      const double outward =
+          dot(grid.unit_vectors({x[0], grid.spherical() ? x[1] : 0, 0})[axis_], {1, 0, 0});
+      return length(at) * outward * flow * (flow + 2 * state_.rotation.omega) * arm;
+    };
+    if (axis_ > grid.meridian()) return;
+    for_each(block_.interior().with(axis_, -below, block_.cells[axis_] + above),
+             [&](const Index3& at) {
+               drops(drop::cell, at) += of_cell(at);
+               if (at[axis_] > -below)
+                 drops(drop::face, at) += 0.5 * (of_cell(shifted(at, axis_, -1)) + of_cell(at));
+             });
   }
 
   Index global_index(const Index3& at) const {
@@ -84,6 +123,14 @@ class AxisSampler {
   Vec3 position(Index3 at) const {
     at[axis_] = global_index(at) - block_.offset[axis_];
     Vec3 x = block_.position(at);
+    if (is_beyond_pole(at)) {
+      const Grid& grid = block_.grid;
+      const int around = grid.azimuth();
+      x[axis_] =
+          2 * (at[axis_] + block_.offset[axis_] < 0 ? grid.lower : grid.upper)[axis_] - x[axis_];
+      x[around] = grid.lower[around] + std::fmod(x[around] - grid.lower[around] + std::numbers::pi,
+                                                 grid.upper[around] - grid.lower[around]);
+    }
     for (int d = 0; d < 3; ++d) x[d] += offset_[d];
     return x;
   }
@@ -115,6 +162,7 @@ class AxisSampler {
   }
 
   const GravityField& field_;
+  const State& state_;
   const Block& block_;
   const Boundaries& boundaries_;
   int axis_;
@@ -129,27 +177,57 @@ GravityField GravityField::of_potential(const ScalarFunction& potential, const G
   GravityField field{{}, potential};
   for (const int d : grid.active_axes()) {
     if (!potential.varies_along[d]) continue;
-    const auto slope = [potential, d, width = grid.spacing(d)](const Vec3& position, double time) {
+    const auto slope = [potential, d, grid](const Vec3& position, double time) {
+      const double width =
+          grid.stretched(d) ? grid.width(d, grid.cell_at(d, position[d])) : grid.spacing(d);
+      const double scale = grid.scale(d, 0, position[0]) * grid.scale(d, 1, position[1]);
       Vec3 below = position;
       Vec3 above = position;
       below[d] -= 0.5 * width;
       above[d] += 0.5 * width;
-      return (potential(below, time) - potential(above, time)) / width;
+      return (potential(below, time) - potential(above, time)) / (width * scale);
     };
     field.acceleration[d] = {slope, potential.varies_in_time, potential.varies_along};
   }
   return field;
 }
 
-GravityField GravityField::of_acceleration(const VectorFunction& acceleration) {
+GravityField GravityField::of_acceleration(const VectorFunction& acceleration, const Grid& grid) {
   const auto is_uniform = [](const ScalarFunction& g) {
     return !g || g.varies_along == std::array<bool, 3>{};
   };
-  if (!std::ranges::all_of(acceleration, is_uniform)) return {acceleration, {}};
+  const bool turns =
+      (grid.polar() || grid.spherical()) && (acceleration[1] || acceleration[grid.azimuth()]);
+  if (turns || !std::ranges::all_of(acceleration, is_uniform)) return {acceleration, {}};
   const auto potential = [acceleration](const Vec3& position, double time) {
     return -dot(evaluate(acceleration, position, time), position);
   };
   return {acceleration, {potential, false}};
+}
+
+GravityField with_centrifugal_force(GravityField field, const Rotation& rotation,
+                                    const Grid& grid) {
+  if (!rotation.any() || rotation.shear != 0) return field;
+  const auto potential = [grid, omega = rotation.omega](const Vec3& position, double /*time*/) {
+    const Vec3 x = grid.to_cartesian({position[0], grid.polar() ? 0 : position[1], 0});
+    return -0.5 * omega * omega * (x[0] * x[0] + x[1] * x[1]);
+  };
+  const GravityField own = GravityField::of_potential(
+      {potential, false, {true, grid.cartesian() || grid.spherical(), false}}, grid);
+  const auto add = [](ScalarFunction& sum, const ScalarFunction& term) {
+    if (!term) return;
+    const ScalarFunction first = sum;
+    sum = term;
+    if (!first) return;
+    sum.evaluate = [first, term](const Vec3& x, double time) {
+      return first(x, time) + term(x, time);
+    };
+    sum.varies_in_time = first.varies_in_time;
+    for (int d = 0; d < 3; ++d) sum.varies_along[d] = first.varies_along[d] || term.varies_along[d];
+  };
+  if (field.potential || !field) add(field.potential, own.potential);
+  for (int d = 0; d < 3; ++d) add(field.acceleration[d], own.acceleration[d]);
+  return field;
 }
 
 GravityTable make_table(const GravityField& field, const Block& block) {
@@ -177,15 +255,15 @@ double tabulate(const GravityField& field, const State& state, const Boundaries&
   for (int d = 0; d < 3; ++d) {
     if (!field.acceleration[d]) continue;
     if (block.grid.active(d)) {
-      const AxisSampler sampler(field, block, boundaries, d, time, offset);
+      const AxisSampler sampler(field, state, boundaries, d, time, offset);
       sampler.fill(table);
       table.has_floor[d] = sampler.has_floor();
     } else {
       sample(field.acceleration[d], table.drops[d]);
     }
-    const double scale = std::pow(state.metric.inverse_spacing(d), 2);
     for_each(block.interior(), [&](const Index3& at) {
       const double size = std::abs(table.drops[d](drop::cell, at));
+      const double scale = std::pow(state.metric.inverse_width(d, at), 2);
       steepest = std::isfinite(size) ? std::max(steepest, scale * size) : HUGE_VAL;
     });
   }

@@ -14,10 +14,14 @@ struct GravityField {
   /// The acceleration is then the potential's difference across a cell, along each active axis.
   static GravityField of_potential(const ScalarFunction& potential, const Grid& grid);
   /// Has a potential if it is uniform.
-  static GravityField of_acceleration(const VectorFunction& acceleration);
+  static GravityField of_acceleration(const VectorFunction& acceleration, const Grid& grid);
 
   explicit operator bool() const { return acceleration[0] || acceleration[1] || acceleration[2]; }
 };
+
+/// Adds the centrifugal force of the frame, but for a shearing box, where the tides balance it. It
+/// also leaves room in the table for that of an orbital flow along phi.
+GravityField with_centrifugal_force(GravityField field, const Rotation& rotation, const Grid& grid);
 
 /// Room for a field's values. Along an inactive axis the `drop::cell` is the acceleration itself.
 GravityTable make_table(const GravityField& field, const Block& block);

@@ -15,10 +15,17 @@ Solver::Solver(const Communicator& communicator, Problem problem)
       topology_(communicator, choose_ranks(problem_.grid, communicator.size(), problem_.ranks),
                 problem_.boundaries.periodic(), problem_.as_if_cut) {
   agree_on_instruction_set(communicator);
+  if (problem_.boundaries.has_seam(problem_.grid)) topology_.form_rings(problem_.grid);
+  for (auto& pair : problem_.boundaries.sides) {
+    for (Boundary& side : pair) {
+      if (side.inflow) side.inflow->sound_speed = problem_.sound_speed;
+    }
+  }
   if (problem_.gas.isothermal()) ledger_["isothermal_energy"] = {};
   communicator.agree([&] {
     const Block block = block_at(problem_.grid, topology_.ranks(), topology_.place(), simd_lanes());
     state_ = std::make_unique<State>(block, problem_.gas, problem_.tracer_count);
+    state_->rotation = problem_.rotation;
     ghosts_ = std::make_unique<Ghosts>(topology_, problem_.boundaries, *state_);
     ideal_ = std::make_unique<IdealStep>(*state_, *ghosts_, problem_.scheme, ledger_, timers_);
   });
@@ -58,7 +65,15 @@ std::size_t Solver::bytes(const Block& block, int tracer_count) {
 }
 
 double Solver::begin() {
-  ideal_->look_for_field();
+  if (problem_.gas.is_local) {
+    communicator().agree([&] {
+      for_each(state_->block.interior(), [&](const Index3& at) {
+        state_->cells(var::energy, at) =
+            std::pow(problem_.sound_speed(state_->block.position(at), 0), 2);
+      });
+    });
+  }
+  ideal_->begin();
   // Isothermal gas has no energy equation, so the history finds the heat that it has exchanged as
   // what the budget leaves over. This is the starting point for that.
   if (problem_.gas.isothermal() && state_->step == 0) {
@@ -73,6 +88,7 @@ double Solver::begin() {
 
 double Solver::step(double dt, double time_after) {
   const double time = state_->time;
+  if (Seam* seam = ghosts_->boundaries().seam()) seam->shear_until(time);
   timers_.time(Phase::sources, [&] {
     for (const auto& source : sources_) source->apply(Source::Half::first, time, dt);
   });

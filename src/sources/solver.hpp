@@ -23,6 +23,8 @@ struct Problem {
   std::vector<SourceFactory> sources;
   Ranks ranks{};           ///< Zeros are chosen for least surface.
   bool as_if_cut = false;  ///< See Topology.
+  Rotation rotation{};     ///< Its centrifugal force is gravity's: see with_centrifugal_force.
+  ScalarFunction sound_speed{};  ///< If the gas's is local. Solver::begin gives it to the cells.
 };
 
 class Solver {

@@ -74,7 +74,9 @@ class Resistivity final : public diffusion::Process {
       const BoundaryKind kind = boundaries.physical(axis, side)->kind;
       for (const int c : {(axis + 1) % 3, (axis + 2) % 3}) {
         const int e = 3 - axis - c;  // The edges between these ghost faces and the block's own.
-        const bool grounded = mirror_sign(kind, axis, {e, Quantity::Kind::emf, e, on_edge(e)}) < 0;
+        const bool grounded =
+            !boundaries.settings().is_seam(state_.block.grid, axis, side) &&
+            mirror_sign(state_.block.grid, kind, axis, {e, Quantity::Kind::emf, e, on_edge(e)}) < 0;
         for_each(state_.block.beyond(axis, side, 1, state_.block.points(on_face(c))),
                  [&](const Index3& at) {
                    const Index3 behind = shifted(at, c, state_.block.grid.active(c) ? -1 : 0);

@@ -30,7 +30,7 @@ void Sides::fill(Array& array, std::span<const Quantity> quantities, const Array
   for (const Index3& at : inflow_cells_) {
     for (const Quantity& quantity : quantities) values.push_back(given(quantity.variable, at));
   }
-  context_.ghosts.fill(array, quantities, 1);
+  context_.ghosts.fill(array, quantities, 1, factor);
   auto value = values.begin();
   for (const Index3& at : inflow_cells_) {
     for (const Quantity& quantity : quantities) array(quantity.variable, at) = factor * *value++;

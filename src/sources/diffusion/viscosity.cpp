@@ -32,7 +32,7 @@ class Viscosity final : public diffusion::Process {
                      [&](Index i) {
                        return 1 / metric_.scale_factor(2, {i, 0, 0});
                      }),
-        curvature_(block_, [&](Index i) { return metric_.cell(i).curvature; }),
+        curvature_(block_, [&](Index i) { return metric_.cell(0, i).curvature[1]; }),
         levers_{RowTable(block_, [&](Index i) { return lever_squared(0, i); }),
                 RowTable(block_, [&](Index i) { return lever_squared(1, i); })} {
     for (int c = 0; c < 3; ++c) quantities_[c] = {c, Quantity::Kind::velocity, c};

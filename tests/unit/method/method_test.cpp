@@ -42,9 +42,9 @@ Linearised<Real> linearise(const Cell<Real>& left, const Cell<Real>& right, cons
 /// The first-order flux: with no g.
 template <class Real>
 Flux<Real> upwind_flux(const Cell<Real>& left, const Cell<Real>& right, const auto& method) {
-  const StepRatios ratios{0.05};
+  const StepRatios<double> ratios{0.05};
   const Linearised<Real> face = linearise(left, right, method);
-  const Waves<Real> waves = find_waves<Real>(left, right, face, 0, ratios, {}, method);
+  const Waves<Real> waves = find_waves<Real>(left, right, face, 0, ratios, false, false, method);
   const PerWave<Real> beta =
       reorder(harten_betas<Real>(waves, {}, {}, false, method), face, method);
   return harten_flux(left, right, face.roe, sum_waves(beta, face, method), ratios, method);
@@ -249,7 +249,7 @@ TEST(ColdGas, FollowsItsAdiabatInSmoothFlowButNotInShocksOrSheets) {
     const auto cell = [&](int n) -> Fluid<double> { return cell_of(state(n), adiabatic); };
     Jumps<double> jumps{};
     for (int n = -2; n < 2; ++n) jumps = jumps + jumps_between(cell(n), cell(n + 1), adiabatic);
-    return follows_adiabat(cell, jumps, 0, adiabatic);
+    return follows_adiabat(cell, jumps, {}, adiabatic);
   };
   EXPECT_TRUE(follows([](int n) {
     return Primitive{1, {-0.1 * n, 0, 0}, 1e-6 * std::exp(n), {}};

@@ -28,10 +28,10 @@ Amounts crossing(const State& state, const Plane& plane, const Box& box) {
   Amounts sum{};
   for_each(box.layer(plane.axis, plane.face), [&](const Index3& at) {
     const Conserved& f = plane.flux(at);
-    const CellMetric& cell = metric.cell(at[0]);
+    const CellMetric cell = metric.cell(0, at[0]);
     const double area = metric.area(plane.axis, at);
     const double lever = metric.scale_factor(2, at) *
-                         (plane.axis == 0 && area > 0 ? cell.torque.lower / cell.flux.lower : 1);
+                         (plane.axis == 0 && area > 0 ? cell.torque[1].lower / cell.flux.lower : 1);
     const Amounts each{f.density, f.momentum[0],           f.momentum[1], f.momentum[2] * lever,
                        f.energy,  plane.tracer_flux[0](at)};
     for (int n = 0; n < 6; ++n) sum[n] += each[n] * area;

@@ -1,0 +1,16 @@
+// The marches of adiabatic gas with a field.
+#include "scheme/workspace.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "scheme/marches/adiabatic.cpp"
+#include <hwy/foreach_target.h>
+
+#include "scheme/marches/choose-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+template void march_through(const Sweep&, const Method<false, false>&);
+
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

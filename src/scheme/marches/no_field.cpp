@@ -1,0 +1,17 @@
+// The marches of gas without a field.
+#include "scheme/workspace.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "scheme/marches/no_field.cpp"
+#include <hwy/foreach_target.h>
+
+#include "scheme/marches/choose-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace solenoid::HWY_NAMESPACE {
+
+template void march_through(const Sweep&, const Method<false, false, false>&);
+template void march_through(const Sweep&, const Method<true, false, false>&);
+
+}  // namespace solenoid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
