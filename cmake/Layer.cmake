@@ -29,6 +29,10 @@ function(solenoid_layer name)
     file(STRINGS ${source} is_kernel REGEX "define HWY_TARGET_INCLUDE")
     if(is_kernel)
       set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+      if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")  # See SOLENOID_INLINE.
+        set_source_files_properties(${source} PROPERTIES
+                                    COMPILE_OPTIONS "-mllvm;-inlinehint-threshold=100000")
+      endif()
     endif()
   endforeach()
 endfunction()

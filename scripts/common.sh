@@ -38,6 +38,10 @@ install_packages() {
 cores=$(lscpu -p=SOCKET,CORE 2>/dev/null | grep -v '^#' | sort -u | wc -l) || cores=1
 ((cores >= 1 && cores <= $(nproc))) || cores=$(nproc)
 
+# Kernels that this processor cannot run would only lengthen the build.
+avx512=OFF
+if grep -qs avx512f /proc/cpuinfo; then avx512=ON; fi
+
 if ((EUID == 0)); then
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 fi

@@ -75,13 +75,14 @@ class March {
                   end_of_middle = std::min(to, length_);
       Simd* slots = recent_.first_slots();
       Index turn = -margin::read;
-      const auto go_on = [&]() SOLENOID_INLINE { ++turn, slots = recent_.next_slots(slots); };
-      for (; turn < start_of_middle; go_on()) take_general_turn(turn, slots);
+      const auto go_on = [&]() SOLENOID_INLINE { slots = recent_.next_slots(slots); };
+      for (; turn < start_of_middle; ++turn, go_on()) take_general_turn(turn, slots);
       if constexpr (is_tuned) {
-        for (; turn < end_of_middle && is_plain; go_on()) take_turn<Turn::plain>(turn, slots);
-        for (; turn < end_of_middle; go_on()) take_extended_turn(turn, slots);
+        for (; turn < end_of_middle && is_plain; ++turn, go_on())
+          take_turn<Turn::plain>(turn, slots);
+        for (; turn < end_of_middle; ++turn, go_on()) take_extended_turn(turn, slots);
       }
-      for (; turn < length_ + lag::commit; go_on()) take_general_turn(turn, slots);
+      for (; turn < length_ + lag::commit; ++turn, go_on()) take_general_turn(turn, slots);
       write_face({length_, slots});
       bundle_.finish();
       if (tracers_.wanted()) tracers_.carry(bundle_, shape_, ghosts_);

@@ -15,8 +15,15 @@
 
 #include "physics/gas.hpp"
 
-/// For a lambda in a kernel, what HWY_INLINE is for a function.
+// SOLENOID_INLINE is for a lambda in a kernel what HWY_INLINE is for a function. Clang simplifies
+// nothing that it is forced to inline, and would need many gigabytes. cmake/Layer.cmake urges it.
+#if HWY_COMPILER_CLANG
+#undef HWY_INLINE
+#define HWY_INLINE inline
+#define SOLENOID_INLINE HWY_ATTR
+#else
 #define SOLENOID_INLINE HWY_ATTR __attribute__((always_inline))
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {

@@ -7,10 +7,8 @@
 
 #include "scheme/marches/choose-inl.hpp"
 
-HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
 template void march_through(const Sweep&, const Method<true, false>&);
 
 }  // namespace solenoid::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();

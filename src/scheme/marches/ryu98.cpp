@@ -7,11 +7,9 @@
 
 #include "scheme/marches/choose-inl.hpp"
 
-HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
 template void march_through(const Sweep&, const Method<false, true>&);
 template void march_through(const Sweep&, const Method<true, true>&);
 
 }  // namespace solenoid::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();

@@ -29,8 +29,8 @@ Primitive any_state() {
 }
 
 Cell<double> cell_of(const Primitive& w, const auto& method) {
-  return make_cell(find_primitives(to_conserved(w, {method.gamma, method.sound_speed}), method),
-                   method);
+  return make_cell(
+      find_primitives(to_conserved(w, {method.gamma, std::sqrt(method.sound2)}), method), method);
 }
 
 template <class Real>
