@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "physics/errors.hpp"
+#include "setup/cartesian_vectors.hpp"
 #include "setup/initial_state.hpp"
 #include "setup/readers.hpp"
 #include "setup/text.hpp"
@@ -39,19 +40,42 @@ void read_run_name(Node& root, const Reading& reading, const std::filesystem::pa
 VectorFunction read_named_components(Node* node, const Node& as_written, const Reading& reading) {
   VectorFunction vector;
   if (node == nullptr || !*node || !node->sound()) return vector;
-  const Grid grid{reading.geometry};
+  const Grid& grid = reading.grid;
+  const bool is_turned = has_cartesian_components(*node);
+  const VectorFunction along_grid = read_vector(*node, reading);
   std::vector<Node> named;
   for (int d = 0; d < 3; ++d) {
-    if (as_written.is_map() && !as_written[grid.axis_name(d)]) continue;
-    vector[d] = read_function(node->children[d], reading);
+    const bool is_mixed = is_turned && (d < 2 || grid.spherical());  // Of several that are written.
+    if (!is_mixed && as_written.is_map() && !as_written[grid.axis_name(d)]) continue;
+    vector[d] = along_grid[d] ? along_grid[d] : read_function(Node::of_number(0), reading);
     named.push_back(node->children[d]);
-    named.back().name = grid.axis_name(d);
+    if (!is_turned) named.back().name = grid.axis_name(d);
   }
   if (named.size() < 3) {
     node->kind = Node::Kind::map;
     node->children = std::move(named);
   }
   return vector;
+}
+
+/// Sampled on curved faces, even a uniform field has divergence. The curl of its potential has
+/// none.
+void take_uniform_field_from_potential(const Node& node, const Reading& reading,
+                                       InitialSettings& initial) {
+  const Grid& grid = reading.grid;
+  if (!has_cartesian_components(node) || !grid.active(1)) return;
+  const VectorFunction field = read_components(node, reading);
+  if (!is_uniform(field)) return;
+  const VectorFunction potential = vector_potential_of_uniform(field, grid);
+  for (int d = 0; d < 3; ++d) {
+    ScalarFunction& direct = initial.magnetic_field[d];
+    if (direct) direct = read_function(Node::of_number(0), reading);
+    if (!potential[d]) continue;
+    ScalarFunction& sum = initial.vector_potential[d];
+    sum = {[given = sum, own = potential[d]](const Vec3& x, double time) {
+      return given(x, time) + own(x, time);
+    }};
+  }
 }
 
 /// A file may have been added to a whole config, whose formulas then leave nothing of it.
@@ -87,8 +111,10 @@ void read_initial(Node& root, const Node& as_written, const Reading& reading, bo
                            : read_vector(section[key], reading);
   };
   initial.velocity = vector("velocity");
+  const Node whole_field = section["magnetic_field"];
   initial.magnetic_field = vector("magnetic_field");
   initial.vector_potential = vector("vector_potential");
+  take_uniform_field_from_potential(whole_field, reading, initial);
 }
 
 void read_time_and_units(const Node& root, const Reading& reading, Config& config) {
@@ -148,6 +174,15 @@ std::string resolved_text(Node root) {
   return write_yaml(root);
 }
 
+/// What `grid.geometry` is, or was meant to be if it is misspelt.
+Geometry guess_geometry(const Node& root) {
+  const std::string start = lower_case(trimmed(root["grid"]["geometry"].text)).substr(0, 2);
+  for (std::size_t n = 0; n < geometry_names.size(); ++n) {
+    if (std::string_view(geometry_names[n], 2) == start) return static_cast<Geometry>(n);
+  }
+  return Geometry::cartesian;
+}
+
 /// Whether the initial formulas can be tried although the config has mistakes.
 bool can_try_initial_state(const Node& root) {
   return root["initial"].is_map() && !root["initial"]["file"];
@@ -165,20 +200,21 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   // The geometry and the tracers decide which names the formulas have.
   Config config;
   Grid& grid = config.problem.grid;
-  const bool cylindrical = lower_case(trimmed(root["grid"]["geometry"].text)).starts_with("cy");
-  grid.geometry = cylindrical ? Geometry::cylindrical : Geometry::cartesian;
+  grid.geometry = guess_geometry(root);
   for (const Node& tracer : root["tracers"].children) config.tracer_names.push_back(tracer.name);
   config.problem.tracer_count = static_cast<int>(config.tracer_names.size());
   Scope scope(grid, config.tracer_names);
-  const Reading reading{mistakes, scope, grid.geometry, file.parent_path()};
+  const Reading reading{mistakes, scope, grid, file.parent_path()};
   const Node initial_as_written = root["initial"];
   validate_config(root, reading);
 
   read_run_name(root, reading, file, config);
   const bool has_grid = read_grid(root, reading, grid);
+  scope.set_grid(grid);
   read_gas(root, reading, config);
   read_scheme(root, reading, config);
   read_boundaries(root, reading, has_grid, config);
+  read_rotation(root, reading, has_grid, config);
   read_sources(communicator, root, reading, has_grid, config);
   read_initial(root, initial_as_written, reading, initial_optional, config);
   read_time_and_units(root, reading, config);

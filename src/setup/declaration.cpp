@@ -1,4 +1,5 @@
 // Every key of a config. To add one, declare it here and use it in one of the read_*.cpp.
+#include "grid/grid.hpp"
 #include "method/settings.hpp"
 #include "setup/keys.hpp"
 
@@ -34,18 +35,40 @@ Key choice(std::vector<std::string> words) {
   return key;
 }
 
-Key axis_choice() { return choice({"x", "y", "z", "r"}); }
+Key axis_choice() { return choice({"x", "y", "z", "r", "theta", "phi"}); }
+
+Key stretch_keys() {
+  const Key spacing =
+      one_of(
+          {choice({"uniform", "log"}),
+           section({
+               number(positive).called("ratio", "Of each cell's width to that of the one before."),
+               of_type(Type::map_formula)
+                   .called("map",
+                           "Rises for u from 0 to 1. Its values at even steps of u, scaled to "
+                           "the bounds, are the nodes. Give this or ratio."),
+           })})
+          .titled("spacing");
+  std::vector<Key> axes;
+  for (const std::string& axis : axis_choice().choices)
+    axes.push_back(spacing.called(axis, axes.empty() ? "Uniform if left out." : "Likewise."));
+  return section(axes);
+}
 
 Key grid_keys() {
   return section({
-      choice({"cartesian", "cylindrical"})
-          .called("geometry", "A cylindrical grid is axisymmetric, with the axes r and z.")
+      choice({geometry_names.begin(), geometry_names.end()})
+          .called("geometry",
+                  "The axes are x, y, z; r, z, with symmetry about z; r, phi, z; or r, theta, phi.")
           .defaults_to("cartesian"),
       per_axis(integer({1}))
-          .called("cells", "Cells along each axis. An axis that is left out has coordinate 0.")
+          .called(
+              "cells",
+              "Cells along each axis. An axis that is left out has coordinate 0, or theta = pi/2.")
           .needed(),
       per_axis(number()).called("lower", "The lower corner.").needed(),
       per_axis(number()).called("upper", "The upper corner.").needed(),
+      stretch_keys().called("stretch", "Cells that differ in width, by axis."),
   });
 }
 
@@ -66,7 +89,7 @@ Key boundary_keys() {
   const Key side =
       one_of(
           {choice({"periodic", "outflow", "diode", "reflecting", "pseudo_vacuum", "axis",
-                   "hydrostatic", "line_tied"}),
+                   "hydrostatic", "line_tied", "shear_periodic"}),
            section({
                inflow_keys().called("inflow", "The state beyond the side."),
                formula().called("where", "Limits the inflow to where this holds, as for a nozzle."),
@@ -85,6 +108,8 @@ Key boundary_keys() {
                      sides.called("y", "Likewise."),
                      sides.called("r", "Likewise. The side at r = 0 must be axis."),
                      sides.called("z", "Likewise."),
+                     sides.called("theta", "Likewise. A side at theta = 0 or pi must be axis."),
+                     sides.called("phi", "Likewise."),
                      oblique.called("oblique", "Short for all: {oblique: ...}."),
                  })
       .scalar_means("all");
@@ -139,6 +164,18 @@ Key driving_keys() {
   });
 }
 
+Key rotation_keys() {
+  return section({
+                     number()
+                         .called("omega", "The frame's angular velocity. A lone number means this.")
+                         .needed(),
+                     number().called("shear",
+                                     "Makes a Cartesian grid a shearing box, whose orbital flow is "
+                                     "-shear*omega*x along y. 1.5 for a Keplerian disc."),
+                 })
+      .scalar_means("omega");
+}
+
 Key frame_keys() {
   return section({
       of_type(Type::name).called("follow", "The tracer whose centre of mass is followed.").needed(),
@@ -154,13 +191,16 @@ Key physics_keys() {
                   "The equation of state: isothermal if there is a sound_speed, else adiabatic."),
       number({1, Range::unbounded, true})
           .called("gamma", "The ratio of specific heats; 5/3 if left out. Not for isothermal gas."),
-      number(positive).called("sound_speed", "Makes the gas isothermal."),
+      of_type(Type::profile, positive)
+          .called("sound_speed", "Makes the gas isothermal; locally so, if it varies."),
+      rotation_keys().called("rotation", "The grid turns about z."),
       gravity_keys().called("gravity", "An external field."),
       cooling_keys().called("cooling",
                             "A volume gains energy at the rate density*heating - "
                             "density^2*Lambda(T). Not for isothermal gas."),
-      driving_keys().called("driving",
-                            "A random force that drives turbulence, on a periodic Cartesian grid."),
+      driving_keys().called(
+          "driving",
+          "A random force that drives turbulence, on a uniform, periodic Cartesian grid."),
       number(not_negative).called("viscosity", "Kinematic, in length^2/time."),
       number(not_negative).called("resistivity", "The magnetic diffusivity, in length^2/time."),
       section({
@@ -219,6 +259,10 @@ Key scheme_keys() {
                   "Gives the Alfven and slow speeds the sign of the normal field, so that the "
                   "limiter does not clip where that field passes through zero. If left out, "
                   "true; with ryu98, on cylindrical grids only."),
+      of_type(Type::flag)
+          .called("orbital_advection",
+                  "Takes the orbital flow along y or phi out of the time step. If left out, true "
+                  "in a shearing box, and else false."),
       number(positive).called("density_floor",
                               "The least density. If left out, 1e-12 of the largest in the initial "
                               "state and inflow, but at most 1e-6 of the least."),
@@ -323,7 +367,7 @@ Key all_keys() {
           .called("constants", "Numbers for use in formulas. Each may use those before it."),
       named(of_type(Type::definition))
           .called("definitions", "Like constants, but may use the coordinates and t."),
-      grid_keys().called("grid", "A uniform grid in one, two or three dimensions.").needed(),
+      grid_keys().called("grid", "A grid in one, two or three dimensions.").needed(),
       boundary_keys().called("boundaries",
                              "What lies beyond each side. An axis of one cell needs none."),
       physics_keys()

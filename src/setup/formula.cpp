@@ -29,12 +29,15 @@ namespace {
 
 using Term = FormulaTerm;
 
-// The inputs of a formula, as bits: three coordinates, the time, and the state of the gas.
+// The inputs of a formula, as bits: three coordinates, the time, the state of the gas, and u.
+constexpr unsigned position_inputs = 7;
 constexpr unsigned time_input = 1U << 3;
 constexpr unsigned state_input = 1U << 4;
+constexpr unsigned u_input = 1U << 5;
 
 constexpr const char* only_constants =
     "this must be a constant: a number, or a formula of constants";
+constexpr const char* only_u = "a map is a formula of u and constants";
 
 /// The terms that must be worked out for one, in order, with that one last.
 std::vector<Term*> evaluation_plan(Term& result) {
@@ -73,11 +76,14 @@ class Scope::Machine {
     bool used = false;
   };
 
-  Machine(const Grid& grid, const std::vector<std::string>& tracers) {
+  Machine(const Grid& own_grid, const std::vector<std::string>& tracers) : grid(own_grid) {
     for (int d = 0; d < 4; ++d) {
       place_[d] = &add_term(1U << d);
       if (d != 2 || !grid.cylindrical()) names[d < 3 ? grid.axis_name(d) : "t"].term = place_[d];
     }
+    if (grid.polar()) cartesian_ = {&add_term(3), &add_term(3)};
+    if (grid.spherical()) cartesian_ = {&add_term(7), &add_term(7), &add_term(3)};
+    u_ = &add_term(u_input);
     Term& pi = add_term(0);
     pi.value = std::numbers::pi;
     names["pi"].term = &pi;
@@ -117,6 +123,11 @@ class Scope::Machine {
     }
   }
 
+  void set_u(double u) {
+    u_->value = u;
+    changed_ |= u_input;
+  }
+
   void set_state(const Primitive& w, std::span<const double> concentrations) {
     auto term = state_.begin();
     for (const double value : {w.density, w.pressure, w.velocity[0], w.field[0], w.velocity[1],
@@ -130,6 +141,10 @@ class Scope::Machine {
   }
 
   void run(const std::vector<Term*>& plan) {
+    if (uses_cartesian_ && (changed_ & position_inputs) != 0) {
+      const Vec3 x = grid.to_cartesian({place_[0]->value, place_[1]->value, place_[2]->value});
+      for (std::size_t d = 0; d < cartesian_.size(); ++d) cartesian_[d]->value = x[d];
+    }
     if (changed_ != 0) {
       for (Term* term : live_) term->stale |= (term->inputs & changed_) != 0;
       changed_ = 0;
@@ -149,6 +164,7 @@ class Scope::Machine {
   }
 
   std::map<std::string, Name> names;
+  Grid grid;
 
  private:
   Term& add_term(unsigned inputs) {
@@ -170,12 +186,13 @@ class Scope::Machine {
   }
 
   Term& look_up(const std::string& name, Depends depends) {
+    if (depends == Depends::u && name == "u") return *u_;
     const auto found = names.find(name);
     if (depends == Depends::state && state_names_.contains(name)) {
       if (found == names.end()) return *state_names_[name];
       throw InputError(in_quotes(name) + " is both the gas's and a name of yours; rename yours");
     }
-    if (found == names.end()) throw InputError(explain_unknown(name, depends));
+    if (found == names.end()) return look_up_cartesian(name, depends);
     Name& entry = found->second;
     entry.used = true;
     if (entry.refused) throw FollowsFromMistake{};
@@ -185,13 +202,26 @@ class Scope::Machine {
                             ? "this must be a constant, and may use only the constants above it"
                             : "constants come first, then definitions, each in their order"));
     }
-    if (depends == Depends::nothing && entry.term->inputs != 0) {
-      throw InputError(in_quotes(name) + " varies with position or time, but " + only_constants);
-    }
-    return *entry.term;
+    return if_allowed(*entry.term, name, depends);
+  }
+
+  /// On a polar or spherical grid, x, y and z give way to the config's own names.
+  Term& look_up_cartesian(const std::string& name, Depends depends) {
+    const std::size_t d = name.size() == 1 ? std::string_view("xyz").find(name) : 3;
+    if (d >= cartesian_.size()) throw InputError(explain_unknown(name, depends));
+    uses_cartesian_ = true;
+    changed_ |= position_inputs;
+    return if_allowed(*cartesian_[d], name, depends);
+  }
+
+  static Term& if_allowed(Term& term, const std::string& name, Depends depends) {
+    if (term.inputs == 0 || (depends != Depends::nothing && depends != Depends::u)) return term;
+    throw InputError(in_quotes(name) + " varies with position or time, but " +
+                     (depends == Depends::u ? only_u : only_constants));
   }
 
   std::string explain_unknown(const std::string& name, Depends depends) const {
+    if (depends == Depends::u) return fmt::format("unknown name {}; {}", in_quotes(name), only_u);
     const bool constant = depends == Depends::nothing;
     const bool of_gas = state_names_.contains(name) || name == "temperature";
     if (constant && of_gas) return in_quotes(name) + " varies with the gas, but " + only_constants;
@@ -213,8 +243,10 @@ class Scope::Machine {
       hint = "; this may vary with position and time, but not with the gas";
     } else if (name == "r") {
       hint = "; on a Cartesian grid, define it under definitions";
-    } else if ((name == "x" || name == "y" || name == "phi") && !names.contains("x")) {
+    } else if ((name == "x" || name == "y" || name == "phi") && grid.cylindrical()) {
       hint = "; the coordinates of a cylindrical grid are r and z";
+    } else if (name == "theta" && grid.polar()) {
+      hint = "; the coordinates of a polar grid are r, phi and z";
     }
     return "unknown name " + in_quotes(name) + hint;
   }
@@ -271,6 +303,9 @@ class Scope::Machine {
 
   std::deque<Term> terms_;
   std::array<Term*, 4> place_{};
+  std::vector<Term*> cartesian_;  ///< Those of x, y and z that follow from the coordinates.
+  bool uses_cartesian_ = false;
+  Term* u_;
   std::vector<Term*> state_;
   std::map<std::string, Term*> state_names_;
   std::vector<Term*> live_;  ///< The terms of all plans.
@@ -279,6 +314,8 @@ class Scope::Machine {
 
 Scope::Scope(const Grid& grid, const std::vector<std::string>& tracers)
     : machine_(std::make_shared<Machine>(grid, tracers)) {}
+
+void Scope::set_grid(const Grid& grid) { machine_->grid = grid; }
 
 void Scope::announce(const std::string& name) { machine_->names[name]; }
 
@@ -330,6 +367,17 @@ ScalarFunction Scope::function(const std::string& formula) {
           },
           (result.inputs & time_input) != 0,
           {(result.inputs & 1U) != 0, (result.inputs & 2U) != 0, (result.inputs & 4U) != 0}};
+}
+
+std::function<double(double)> Scope::map_function(const std::string& formula) {
+  Term& result = machine_->compile(formula, Depends::u);
+  std::vector<Term*> plan = evaluation_plan(result);
+  machine_->watch(plan);
+  return [machine = machine_, plan = std::move(plan), &result](double u) {
+    machine->set_u(u);
+    machine->run(plan);
+    return result.value;
+  };
 }
 
 StateFunction Scope::state_function(const std::string& formula) {

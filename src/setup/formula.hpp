@@ -10,8 +10,8 @@
 
 namespace solenoid {
 
-/// What a formula may depend on.
-enum class Depends { nothing, position_and_time, state };
+/// What a formula may depend on. The map of a stretched axis has constants and its own `u`.
+enum class Depends { nothing, u, position_and_time, state };
 
 /// The longest formula, in characters. Longer ones can be split into definitions.
 constexpr std::size_t longest_formula = 4000;
@@ -27,6 +27,9 @@ using StateFunction = std::function<double(const Vec3& position, double time, co
 class Scope {
  public:
   Scope(const Grid& grid, const std::vector<std::string>& tracers);
+
+  /// Gives the whole grid, once it is known, of which the constructor needs only the geometry.
+  void set_grid(const Grid& grid);
 
   /// Announces a name, so that its use before `define` gets the right message.
   void announce(const std::string& name);
@@ -46,6 +49,7 @@ class Scope {
   void check(const std::string& formula, Depends depends);
   double number(const std::string& formula);
   ScalarFunction function(const std::string& formula);
+  std::function<double(double u)> map_function(const std::string& formula);
   StateFunction state_function(const std::string& formula);
 
  private:

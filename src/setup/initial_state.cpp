@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "setup/state_checks.hpp"
+#include "setup/stretch.hpp"
 
 namespace solenoid {
 namespace {
@@ -32,6 +33,7 @@ class InitialState {
  public:
   InitialState(const Config& config, const Communicator& communicator, State& state, Ghosts& ghosts)
       : initial_(config.initial),
+        sound_speed_(config.problem.sound_speed),
         periodic_(config.problem.boundaries.periodic()),
         communicator_(communicator),
         state_(state),
@@ -45,6 +47,7 @@ class InitialState {
       set_gas();
       checks_.check_inflows(has_field && compare_inflow_field);
       checks_.check_gravity();
+      checks_.check_sound_speed();
     });
     checks_.report(mistakes);
   }
@@ -58,7 +61,8 @@ class InitialState {
   /// Returns whether the field is finite.
   bool set_field() {
     std::string key = "initial.magnetic_field";
-    communicator_.agree([&] { sample(initial_.magnetic_field, on_face, state_.faces, 0); });
+    communicator_.agree([&] { sample_faces(); });
+    if (pole() != nullptr) pole()->continue_pole_faces();  // There a formula may be 0/0.
     if (!checks_.check_finite_field(key)) return false;
     // The curl adds none, and its rounding might hide some. A file has yet to add its part.
     if (has_any(initial_.magnetic_field) && initial_.file.empty()) checks_.check_divergence(key);
@@ -71,14 +75,43 @@ class InitialState {
     return true;
   }
 
-  /// Returns the largest magnitude.
-  double sample(const VectorFunction& vector, Stagger (*stagger)(int), Array& array,
-                int first) const {
-    double largest = 0;
+  /// Null unless the block lies at an end of an axis that has one.
+  const Seam* pole() const {
+    const Seam* seam = ghosts_.boundaries().seam();
+    return seam != nullptr && !seam->is_sheared() ? seam : nullptr;
+  }
+
+  void sample_faces() {
     for (int d = 0; d < 3; ++d) {
-      for_each_position(block_, stagger(d), [&](const Index3& at, const Vec3& position) {
-        const double value = vector[d](position, state_.time);
-        array(first + d, at) = value;
+      for_each_position(block_, on_face(d), [&](const Index3& at, const Vec3& position) {
+        state_.faces(d, at) = initial_.magnetic_field[d](position, state_.time);
+      });
+    }
+  }
+
+  /// The potential on the edge at an index, whose middle is `position`. The thin faces beside a
+  /// pole would magnify the error of that one point, so curved grids take Gauss's two.
+  double potential_on_edge(int e, const Index3& at, const Vec3& position) const {
+    const ScalarFunction& potential = initial_.vector_potential[e];
+    const Grid& grid = block_.grid;
+    if (!potential || grid.cartesian()) return potential(position, state_.time);
+    if (state_.metric.length(e, at) == 0) return 0;  // A formula may be 0/0 there.
+    if (grid.cylindrical() || !grid.active(e) || !potential.varies_along[e])
+      return potential(position, state_.time);
+    const double way = grid.width(e, block_.offset[e] + at[e]) / std::sqrt(12.0);
+    Vec3 before = position, after = position;
+    before[e] -= way;
+    after[e] += way;
+    return 0.5 * (potential(before, state_.time) + potential(after, state_.time));
+  }
+
+  /// Returns the largest magnitude.
+  double sample_edges() {
+    double largest = 0;
+    for (int e = 0; e < 3; ++e) {
+      for_each_position(block_, on_edge(e), [&](const Index3& at, const Vec3& position) {
+        const double value = potential_on_edge(e, at, position);
+        state_.cells(potential_variable + e, at) = value;
         if (std::isfinite(value)) largest = std::max(largest, std::abs(value));
       });
     }
@@ -87,19 +120,16 @@ class InitialState {
 
   void add_potential() {
     double largest = 0;
-    communicator_.agree([&] {
-      largest = sample(initial_.vector_potential, on_edge, state_.cells, potential_variable);
-    });
+    communicator_.agree([&] { largest = sample_edges(); });
     largest = communicator_.max(largest);
     communicator_.agree([&] { close_periodic_edges(1e-13 * largest); });
-    const bool cylindrical = block_.grid.cylindrical();
-    if (cylindrical &&
-        block_.node(0, 0) == 0) {  // A ring of no length, where a formula may be 0/0.
-      for_each(block_.points(on_edge(2)).with(0, 0, 1),
-               [&](const Index3& at) { state_.cells(potential_variable + 2, at) = 0; });
+    if (pole() != nullptr) pole()->match_edges(state_.cells, potential_variable);
+    add_curl(state_, state_.cells, potential_variable, block_.grid.cylindrical() ? -1 : 1,
+             state_.faces);
+    for (int e = 0; e < 3; ++e) {
+      for_each(block_.points(on_edge(e)),
+               [&](const Index3& at) { state_.cells(potential_variable + e, at) = 0; });
     }
-    add_curl(state_, state_.cells, potential_variable, cylindrical ? -1 : 1, state_.faces);
-    sample({}, on_edge, state_.cells, potential_variable);
   }
 
   /// Where the potential is periodic but for rounding, gives the upper edges the values of the
@@ -121,14 +151,13 @@ class InitialState {
   }
 
   double wrapped_potential(int component, const Index3& at, double rounding) const {
-    const ScalarFunction& potential = initial_.vector_potential[component];
     Vec3 position = block_.position(at, on_edge(component));
-    double value = potential(position, state_.time);
+    double value = potential_on_edge(component, at, position);
     for (int d = 0; d < 3; ++d) {
       if (!wraps_above(d) || at[d] != block_.cells[d]) continue;
       Vec3 opposite = position;
       opposite[d] = block_.grid.lower[d];
-      const double there = potential(opposite, state_.time);
+      const double there = potential_on_edge(component, at, opposite);
       if (std::abs(there - value) <= rounding) {
         position = opposite;
         value = there;
@@ -143,7 +172,9 @@ class InitialState {
       const Primitive w{initial_.density(x, time), evaluate(initial_.velocity, x, time),
                         initial_.pressure(x, time), state_.centre_field(at)};
       checks_.inspect_gas(at, w, true);
-      state_.set(at, to_conserved(w, state_.gas));
+      Conserved q = to_conserved(w, state_.gas);
+      if (state_.gas.is_local) q.energy = std::pow(sound_speed_(x, 0), 2);
+      state_.set(at, q);
       for (int n = 0; n < state_.tracers.variables(); ++n) {
         const double concentration =
             n < std::ssize(initial_.tracers) ? initial_.tracers[n](x, time) : 0.0;
@@ -154,6 +185,7 @@ class InitialState {
   }
 
   const InitialSettings& initial_;
+  const ScalarFunction& sound_speed_;
   std::array<bool, 3> periodic_;
   const Communicator& communicator_;
   State& state_;
@@ -173,6 +205,7 @@ void conclude_checks(StateChecks& checks, const Communicator& communicator, bool
   communicator.agree([&] {
     checks.check_inflows(inflow_field);
     checks.check_gravity();
+    checks.check_sound_speed();
   });
   Mistakes mistakes;
   checks.report(mistakes);
@@ -216,6 +249,8 @@ void check_initial_state(const Config& config, Solver& solver) {
     const double magnetic_before = magnetic_energy(q);
     q.field = state.centre_field(at);
     if (!state.gas.isothermal()) q.energy += magnetic_energy(q) - magnetic_before;
+    if (state.gas.is_local)
+      q.energy = std::pow(config.problem.sound_speed(state.block.position(at), 0), 2);
     state.set(at, q);
   });
   conclude_checks(checks, solver.communicator(), has_field);
@@ -237,12 +272,13 @@ void check_resumed_state(const Config& config, Solver& solver, bool compare_infl
 void try_initial_state(Config config, bool whole, Mistakes& mistakes) {
   Problem& problem = config.problem;
   constexpr Index most_values = 1 << 22;
-  Index3& cells = problem.grid.cells;
-  while (problem.grid.cell_count() > most_values / (var::count + problem.tracer_count)) {
+  Index3 cells = problem.grid.cells;
+  while (cells[0] * cells[1] * cells[2] > most_values / (var::count + problem.tracer_count)) {
     Index& longest = *std::max_element(cells.begin(), cells.end());
     if (longest < 2 * ghost_layers) return;
     longest /= 2;
   }
+  problem.grid = with_cells(problem.grid, cells);
   const ScalarFunction harmless{[](const Vec3&, double) { return 1e100; }, false};
   if (!config.initial.density) config.initial.density = harmless;
   if (!config.initial.pressure) config.initial.pressure = harmless;
@@ -253,9 +289,13 @@ void try_initial_state(Config config, bool whole, Mistakes& mistakes) {
     if (sides[0].kind != BoundaryKind::periodic || sides[1].kind != BoundaryKind::periodic) {
       plain.sides[d][0].kind = plain.sides[d][1].kind = BoundaryKind::outflow;
     }
+    for (int side = 0; side < 2; ++side) {
+      if (sides[side].kind == BoundaryKind::axis) plain.sides[d][side].kind = BoundaryKind::axis;
+    }
   }
   const Ranks one{1, 1, 1};
-  const Topology topology(Communicator::self(), one, plain.periodic());
+  Topology topology(Communicator::self(), one, plain.periodic());
+  if (plain.has_seam(problem.grid)) topology.form_rings(problem.grid);
   State state(block_at(problem.grid, one, {}, 1), problem.gas, problem.tracer_count);
   state.time = config.time.start;
   Ghosts ghosts(topology, plain, state);

@@ -98,6 +98,10 @@ std::string describe_type(const Key& key, bool by_title) {
     case Type::definition:
     case Type::formula:
       return "a formula" + tail;
+    case Type::profile:
+      return "a number or a formula of position" + tail;
+    case Type::map_formula:
+      return "a formula of u";
     case Type::state_formula:
       return "a formula of the gas";
   }

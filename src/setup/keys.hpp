@@ -39,6 +39,8 @@ struct Key {
     constant,
     definition,
     formula,        ///< Of position and time.
+    profile,        ///< A number, or a formula of position.
+    map_formula,    ///< Of u.
     state_formula,  ///< Of the gas's state too.
   };
 

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <numbers>
 
 #include "physics/errors.hpp"
 #include "scheme/instruction_set.hpp"
@@ -12,11 +13,15 @@
 namespace solenoid {
 namespace {
 
-/// An override of the cells alone may drop an axis, or add one of unit width around 0.
+using std::numbers::pi;
+
+/// An override of the cells alone may drop an axis, or add one with the bounds of an unlisted one.
 bool read_corner(Node& corner, const Node& cells, const Reading& reading, Vec3& values) {
   const std::size_t count = cells.children.size();
   if (cells.place.overridden && !corner.place.overridden) {
-    corner.children.resize(count, Node::of_number(values[2]));
+    for (std::size_t d = corner.children.size(); d < count; ++d)
+      corner.children.push_back(Node::of_number(values[d]));
+    corner.children.resize(count);
   }
   if (corner.children.size() != count) {
     reading.refuse(corner,
@@ -48,14 +53,56 @@ bool check_extent(const Node& section, const Reading& reading, const Grid& grid,
   return false;
 }
 
-bool check_cylinder(const Node& section, const Reading& reading, const Grid& grid) {
-  if (grid.dimensions == 3) {
+bool check_radius(const Node& section, const Reading& reading, const Grid& grid) {
+  if (grid.cylindrical() && grid.dimensions == 3) {
     reading.refuse(section["cells"],
-                   "a cylindrical grid is axisymmetric: give cells along r and z only");
+                   "a cylindrical grid is axisymmetric: give cells along r and z only, or set "
+                   "grid.geometry to polar");
   } else if (!grid.active(0)) {
-    reading.refuse(section["cells"], "a cylindrical grid needs more than one cell along r");
+    reading.refuse(section["cells"], fmt::format("a {} grid needs more than one cell along r",
+                                                 section["geometry"].text));
   } else if (grid.lower[0] < 0) {
     reading.refuse(section["lower"], "r cannot be negative");
+  } else if (grid.spherical() && grid.lower[0] == 0 && (grid.active(1) || grid.active(2))) {
+    reading.refuse(section["lower"], "a spherical grid can start at r = 0 only in one dimension");
+  } else {
+    return true;
+  }
+  return false;
+}
+
+/// What still counts as rounding in an angle.
+constexpr double angle_rounding = 1e-12;
+
+void snap(double& bound, double exact, double rounding = angle_rounding) {
+  if (std::abs(bound - exact) <= rounding) bound = exact;
+}
+
+void snap_bounds(const Node& section, Grid& grid) {
+  if (!section["stretch"]["r"]) snap(grid.lower[0], 0, 1e-15 * grid.upper[0]);
+  const int around = grid.azimuth();
+  snap(grid.lower[around], 0);
+  snap(grid.upper[around], grid.lower[around] + 2 * pi);
+  if (!grid.spherical()) return;
+  snap(grid.lower[1], 0);
+  snap(grid.upper[1], pi);
+}
+
+bool check_angles(const Node& section, const Reading& reading, const Grid& grid) {
+  const double turn = grid.upper[grid.azimuth()] - grid.lower[grid.azimuth()];
+  const double north = grid.lower[1], south = grid.upper[1];
+  if (turn > 2 * pi + angle_rounding) {
+    reading.refuse(section["upper"],
+                   fmt::format("phi spans {}, which is over 2*pi; angles are in radians", turn));
+  } else if (grid.spherical() && (north < 0 || south > pi)) {
+    reading.refuse(
+        section[north < 0 ? "lower" : "upper"],
+        fmt::format("theta must lie between 0 and pi, but reaches {}; angles are in radians",
+                    north < 0 ? north : south));
+  } else if (grid.spherical() && !grid.active(1) && std::abs(north + south - pi) > angle_rounding) {
+    reading.refuse(
+        section["upper"],
+        "one cell along theta stands for the equator, so its bounds must be centred on pi/2");
   } else {
     return true;
   }
@@ -93,7 +140,6 @@ double block_bytes(const Config& config, const Block& block) {
 }
 
 bool read_grid(Node& root, const Reading& reading, Grid& grid) {
-  grid.geometry = reading.geometry;
   Node& section = root.entry("grid");
   if (!section.sound()) return false;
   const Node& cells = section["cells"];
@@ -110,12 +156,17 @@ bool read_grid(Node& root, const Reading& reading, Grid& grid) {
                        : fmt::format("{:.3g} cells need more memory than any machine has", count));
     return false;
   }
+  const bool has_angles = grid.polar() || grid.spherical();
+  if (has_angles) grid.lower[grid.azimuth()] = -pi, grid.upper[grid.azimuth()] = pi;
+  if (grid.spherical()) grid.lower[1] = 0, grid.upper[1] = pi;
   const bool has_lower = read_corner(*section.find("lower"), cells, reading, grid.lower);
   if (!read_corner(*section.find("upper"), cells, reading, grid.upper) || !has_lower) return false;
-  bool sound = !grid.cylindrical() || check_cylinder(section, reading, grid);
+  if (has_angles) snap_bounds(section, grid);
+  bool sound = grid.cartesian() || check_radius(section, reading, grid);
+  if (has_angles) sound = check_angles(section, reading, grid) && sound;
   for (int d = 0; d < grid.dimensions; ++d)
     sound = check_extent(section, reading, grid, d) && sound;
-  return sound;
+  return sound && read_stretch(section["stretch"], reading, grid);
 }
 
 void read_parallel(const Communicator& communicator, int ranks, bool planned, const Node& root,

@@ -2,7 +2,9 @@
 #include <fmt/format.h>
 
 #include "physics/errors.hpp"
+#include "setup/cartesian_vectors.hpp"
 #include "setup/readers.hpp"
+#include "setup/stretch.hpp"
 #include "setup/text.hpp"
 #include "sources/diffusion/diffusion.hpp"
 #include "sources/driving.hpp"
@@ -12,24 +14,40 @@
 namespace solenoid {
 namespace {
 
+GravityField read_external_field(const Node& section, const Reading& reading) {
+  const Grid& grid = reading.grid;
+  if (section["potential"])
+    return GravityField::of_potential(read_function(section["potential"], reading), grid);
+  const Node& node = section["acceleration"];
+  GravityField field = GravityField::of_acceleration(read_vector(node, reading), grid);
+  if (!has_cartesian_components(node)) return field;
+  const VectorFunction written = read_components(node, reading);
+  if (is_uniform(written)) field.potential = potential_of_uniform(written, grid);
+  return field;
+}
+
+/// The centrifugal force is part of it.
 void read_gravity(const Node& section, const Reading& reading, bool has_grid, Config& config) {
-  if (!has_one_of(section, "acceleration", "potential", reading) || !section.sound() || !has_grid)
-    return;
+  if (section && !has_one_of(section, "acceleration", "potential", reading)) return;
+  if (!section.sound() || !has_grid) return;
   Problem& problem = config.problem;
   config.gravity =
-      section["potential"]
-          ? GravityField::of_potential(read_function(section["potential"], reading), problem.grid)
-          : GravityField::of_acceleration(read_vector(section["acceleration"], reading),
-                                          problem.grid);
+      with_centrifugal_force(section ? read_external_field(section, reading) : GravityField{},
+                             problem.rotation, problem.grid);
+  if (!section && !config.gravity) return;
   problem.sources.push_back(gravity_source(config.gravity));
   config.source_bytes_per_cell += gravity_bytes_per_cell(config.gravity);
 }
 
 void read_driving(const Node& section, const Reading& reading, bool has_sides, Config& config) {
   const Problem& problem = config.problem;
-  if (problem.grid.cylindrical()) {
+  const Grid& grid = problem.grid;
+  if (!grid.cartesian() || grid.stretched()) {
     return reading.refuse(
-        section, "is not supported on a cylindrical grid; it needs a periodic Cartesian one");
+        section,
+        fmt::format(
+            "is not supported on a {} grid; it needs a uniform, periodic Cartesian one",
+            grid.cartesian() ? "stretched" : geometry_names[static_cast<int>(grid.geometry)]));
   }
   if (has_sides && problem.boundaries.periodic() != std::array{true, true, true}) {
     return reading.refuse(section, "is supported only if all boundaries are periodic");
@@ -71,6 +89,10 @@ void read_frame(const Node& root, const Reading& reading, bool has_sides, Config
   if (!section.sound()) return;
   FrameSettings settings;
   settings.tracer = check_tracer(section["follow"], section["follow"].text, root, reading);
+  if (!config.problem.grid.uniform())
+    return reading.refuse(section, "is not supported on a polar, spherical or stretched grid");
+  if (config.problem.gas.is_local)
+    return reading.refuse(section, "is not supported with a physics.sound_speed that varies");
   if (!has_sides) return;
   for (const auto& pair : config.problem.boundaries.sides) {
     if (std::ranges::count(pair, BoundaryKind::line_tied, &Boundary::kind) == 0) continue;
@@ -114,7 +136,10 @@ void read_gas(Node& root, const Reading& reading, Config& config) {
                    "isothermal gas takes no gamma; remove it, or override it with null");
   if (!physics["sound_speed"])
     reading.refuse(physics.entry("sound_speed"), "missing; isothermal gas needs it");
-  config.problem.gas = {1, physics["sound_speed"].is_scalar() ? physics["sound_speed"].number : 1};
+  const Node& speed = physics["sound_speed"];
+  const bool is_local = speed.is_scalar() && !speed.numeric;
+  config.problem.gas = {1, speed.is_scalar() && !is_local ? speed.number : 1, is_local};
+  if (is_local) config.problem.sound_speed = read_function(speed, reading);
 }
 
 void read_scheme(Node& root, const Reading& reading, Config& config) {
@@ -143,12 +168,13 @@ void read_scheme(Node& root, const Reading& reading, Config& config) {
   if (scheme.follows_entropy) refuse_if_isothermal(section["cold_gas"], reading, config);
   config.given_floors = {section["density_floor"].number, section["pressure_floor"].number};
   const Grid& grid = config.problem.grid;
-  double thinnest = HUGE_VAL, longest = 0;
-  for (const int d : grid.active_axes()) {
-    thinnest = std::min(thinnest, grid.spacing(d));
-    longest = std::max(longest, grid.spacing(d));
-  }
-  if (!printed && longest > 33 * thinnest) {
+  if (printed && !grid.uniform())
+    reading.refuse(section["name"],
+                   "ryu98 is not supported on a polar, spherical or stretched grid");
+  if (printed && config.problem.gas.is_local)
+    reading.refuse(section["name"],
+                   "ryu98 is not supported with a physics.sound_speed that varies");
+  if (!printed && elongation(grid) > 33) {
     config.warnings.emplace_back(
         "the cells are over 32 times as long as wide. Gas that flows along a field in the long "
         "direction can then be weakly unstable");
@@ -164,7 +190,7 @@ void read_sources(const Communicator& communicator, const Node& root, const Read
                   bool has_grid, Config& config) {
   const Node& physics = root["physics"];
   const bool has_sides = has_grid && root["boundaries"].is_map() && root["boundaries"].sound();
-  if (physics["gravity"]) read_gravity(physics["gravity"], reading, has_grid, config);
+  read_gravity(physics["gravity"], reading, has_grid, config);
   if (physics["driving"]) read_driving(physics["driving"], reading, has_sides, config);
   if (physics["cooling"]) read_cooling(communicator, physics["cooling"], reading, config);
   read_diffusion(root, reading, config);

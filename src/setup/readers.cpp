@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "setup/cartesian_vectors.hpp"
 #include "setup/text.hpp"
 
 namespace solenoid {
@@ -11,7 +12,9 @@ ScalarFunction read_function(const Node& node, const Reading& reading) {
   return reading.scope.function(node.text);
 }
 
-VectorFunction read_vector(const Node& node, const Reading& reading) {
+bool has_cartesian_components(const Node& node) { return node.sound() && node["x"]; }
+
+VectorFunction read_components(const Node& node, const Reading& reading) {
   VectorFunction vector;
   for (std::size_t d = 0; d < 3; ++d) {
     vector[d].varies_in_time = false;
@@ -20,6 +23,18 @@ VectorFunction read_vector(const Node& node, const Reading& reading) {
     if (!component.numeric || component.number != 0) vector[d] = read_function(component, reading);
   }
   return vector;
+}
+
+VectorFunction read_vector(const Node& node, const Reading& reading) {
+  const VectorFunction written = read_components(node, reading);
+  if (!has_cartesian_components(node)) return written;
+  const Grid& grid = reading.grid;
+  const bool has_cells = grid.active(0);  // Else the grid has been refused.
+  if (has_cells && !grid.active(grid.azimuth()) && (written[0] || written[1]) &&
+      is_uniform({written[0], written[1], {}})) {
+    reading.refuse(node, "a uniform vector along x or y varies with phi, which has only one cell");
+  }
+  return along_axes(written, grid);
 }
 
 ScalarFunction read_pressure(Node& section, const Node& root, const Reading& reading, bool needed) {
@@ -54,15 +69,16 @@ int check_tracer(const Node& node, const std::string& name, const Node& root,
 }
 
 int read_axis(const Node& node, const std::string& name, const Reading& reading) {
-  const Grid grid{reading.geometry};
-  for (int d = 0; d < 3; ++d) {
+  const Grid& grid = reading.grid;
+  for (int d = 0; d < (grid.cylindrical() ? 2 : 3); ++d) {
     if (name == grid.axis_name(d)) return d;
   }
-  reading.refuse(
-      node,
-      grid.cylindrical()
-          ? "a cylindrical grid has the axes r and z"
-          : "a Cartesian grid has the axes x, y and z; for r, set grid.geometry to cylindrical");
+  constexpr std::array axes{
+      "a Cartesian grid has the axes x, y and z; for r, set grid.geometry to cylindrical, polar or "
+      "spherical",
+      "a cylindrical grid has the axes r and z; for phi, set grid.geometry to polar",
+      "a polar grid has the axes r, phi and z", "a spherical grid has the axes r, theta and phi"};
+  reading.refuse(node, axes[static_cast<int>(grid.geometry)]);
   return -1;
 }
 

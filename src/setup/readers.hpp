@@ -10,9 +10,15 @@ namespace solenoid {
 /// Returns whether the grid is sound. The readers that take `has_grid` need to know.
 bool read_grid(Node& root, const Reading& reading, Grid& grid);
 
+/// Returns whether the section is sound. An axis of one cell is not stretched.
+bool read_stretch(const Node& section, const Reading& reading, Grid& grid);
+/// Once the boundaries are known: joins the ends of periodic axes, and warns of jumps in width.
+void close_stretched_axes(Config& config);
+
 void read_gas(Node& root, const Reading& reading, Config& config);
 void read_scheme(Node& root, const Reading& reading, Config& config);
 void read_boundaries(Node& root, const Reading& reading, bool has_grid, Config& config);
+void read_rotation(Node& root, const Reading& reading, bool has_grid, Config& config);
 
 /// Collective, since it may read a table.
 void read_sources(const Communicator& communicator, const Node& root, const Reading& reading,
@@ -34,8 +40,12 @@ void read_parallel(const Communicator& communicator, int ranks, bool planned, co
 
 /// Empty if the node is absent or bad.
 ScalarFunction read_function(const Node& node, const Reading& reading);
-/// Components that are 0 are empty.
+/// Along the grid's axes. Components that are 0 are empty.
 VectorFunction read_vector(const Node& node, const Reading& reading);
+/// The same, but with the components as they are written.
+VectorFunction read_components(const Node& node, const Reading& reading);
+/// Whether they are along x, y and z, on a grid whose axes are not.
+bool has_cartesian_components(const Node& node);
 
 /// The pressure of a section that describes gas, which has one unless the gas is isothermal.
 ScalarFunction read_pressure(Node& section, const Node& root, const Reading& reading, bool needed);

@@ -65,13 +65,13 @@ std::vector<KeyTable> key_tables() {
   }
   std::vector<std::string> functions;
   for (const FormulaFunction& function : formula_functions()) functions.emplace_back(function.name);
-  tables.push_back(
-      {"Formulas",
-       "Any number may be a formula of constants. A vector is three formulas, as a "
-       "list or by name, such as {y: 1}; on a cylindrical grid by name only: r, phi, z. "
-       "Formulas have + - * / ^, comparisons, and, or, pi, and the functions " +
-           joined(functions, ", ") + ".",
-       {}});
+  tables.push_back({"Formulas",
+                    "Any number may be a formula of constants. A vector is three formulas, as a "
+                    "list or by name, such as {y: 1}; on a curved grid by name only, along its "
+                    "axes or, if it is polar or spherical, along x, y and z. "
+                    "Formulas have + - * / ^, comparisons, and, or, pi, and the functions " +
+                        joined(functions, ", ") + ".",
+                    {}});
   return tables;
 }
 
@@ -176,7 +176,7 @@ std::string schema_of(const Key& key) {
 }
 
 std::string vector_schema() {
-  const Key by_name = vector_by_name({"x", "y", "z", "r", "phi"});
+  const Key by_name = vector_by_name({"x", "y", "z", "r", "theta", "phi"});
   return json_group(
       {member("anyOf", json_group({schema_of(vector_as_list()), schema_of(by_name)}, "[]"))});
 }

@@ -54,8 +54,8 @@ void for_each_inflow_face(const BoundarySettings& boundaries, const State& state
         if (inflow.where && inflow.where(x, time) == 0) return;
         Primitive w{inflow.density(x, time), evaluate(inflow.velocity, x, time), 0,
                     evaluate(inflow.field, x, time)};
-        w.pressure = gas.isothermal() ? w.density * gas.sound_speed * gas.sound_speed
-                                      : inflow.pressure(x, time);
+        const double sound = gas.is_local ? inflow.sound_speed(x, 0) : gas.sound_speed;
+        w.pressure = gas.isothermal() ? w.density * sound * sound : inflow.pressure(x, time);
         visit({inflow, d, side, at, x, w});
       });
     }
@@ -144,13 +144,10 @@ bool StateChecks::check_finite_field(const std::string& key) {
 }
 
 void StateChecks::check_divergence(const std::string& key, const char* circumstance) {
-  double spacing = std::numeric_limits<double>::infinity();
-  for (int d = 0; d < 3; ++d) {
-    if (block_.grid.active(d)) spacing = std::min(spacing, block_.grid.spacing(d));
-  }
   for_each(block_.interior(), [&](const Index3& at) {
     const double divergence = state_.divergence(at);
-    if (std::abs(divergence) * spacing <= field_rounding * largest_field_) return;
+    const double fineness = std::ranges::max(state_.metric.inverse_widths(at));
+    if (std::abs(divergence) <= field_rounding * largest_field_ * fineness) return;
     note(key, "divergence", at, [&] {
       return fmt::format(
           "the field has divergence {}: div B = {:.3g} at {}; give it by "
@@ -160,22 +157,56 @@ void StateChecks::check_divergence(const std::string& key, const char* circumsta
   });
 }
 
+// With symmetry about the axis, no field can cross it.
 void StateChecks::check_axis(const std::string& key) {
-  if (!block_.grid.cylindrical() || block_.node(0, 0) != 0) return;
-  for_each(side_faces(block_, 0, 0), [&](const Index3& at) {
-    double& field = state_.faces(0, at);
-    if (std::abs(field) > field_rounding * largest_field_) {
-      note(key, "axis", at, [&] {
-        return fmt::format("the radial field must be 0 on the axis, but is {:.6g} at {}", field,
-                           place(at, on_face(0)));
+  const Grid& grid = block_.grid;
+  if (grid.cartesian() || grid.active(grid.azimuth())) return;
+  for (int d = 0; d <= grid.meridian(); ++d) {
+    for (int side = 0; side < 2 && grid.active(d); ++side) {
+      for_each(side_faces(block_, d, side), [&](const Index3& at) {
+        if (state_.metric.area(d, at) != 0) return;
+        double& field = state_.faces(d, at);
+        if (std::abs(field) > field_rounding * largest_field_) {
+          note(key, "axis", at, [&] {
+            return fmt::format("the {} must be 0 on the axis, but is {:.6g} at {}",
+                               d == 0 ? "radial field" : "field along theta", field,
+                               place(at, on_face(d)));
+          });
+        }
+        field = 0;
       });
     }
-    field = 0;
+  }
+}
+
+// Once the sides have slid, or in a file, their faces can agree only to the scheme's order.
+void StateChecks::check_sheared_sides(Seam& seam, const std::string& key) {
+  const bool is_exact = state_.time == 0 && config_.initial.file.empty();
+  const double allowed = (is_exact ? field_rounding : inflow_mismatch) * largest_field_;
+  std::map<Index3, double> means;
+  seam.shear_until(state_.time);
+  seam.match(1, block_.interior(), [&](int /*side*/, const Index3& at, int /*n*/) -> double& {
+    return means.try_emplace(at, state_.faces(0, at)).first->second;
   });
+  for (const auto& entry : means) {
+    const Index3& at = entry.first;
+    const double here = state_.faces(0, at), opposite = 2 * entry.second - here;
+    if (std::abs(here - opposite) <= allowed) continue;
+    note(key, "sheared", at, [&] {
+      return fmt::format(
+          "the face field along x differs across the shear_periodic sides at t = {}: it is {:.12g} "
+          "at {}, but {:.12g} on the opposite side",
+          state_.time, here, place(at, on_face(0)), opposite);
+    });
+  }
 }
 
 void StateChecks::check_special_faces(Ghosts& ghosts, const std::string& key) {
   check_axis(key);
+  if (Seam* seam = ghosts.boundaries().seam()) {
+    seam->continue_pole_faces();
+    if (seam->is_sheared() && state_.step == 0) check_sheared_sides(*seam, key);
+  }
   for (int d = 0; d < 3 && config_.has_frame; ++d) {
     for (int side = 0; side < 2; ++side) {
       const Boundary* wall = ghosts.boundaries().physical(d, side);
@@ -245,6 +276,25 @@ void StateChecks::check_gravity() {
       return;
     note("physics.gravity", "finite", at,
          [&] { return "the acceleration is not finite at " + place(at, at_centre); });
+  });
+}
+
+void StateChecks::check_sound_speed() {
+  if (!state_.gas.is_local) return;
+  const auto inspect = [&](const Index3& at, const Index3& nearest, const char* region) {
+    const double speed = config_.problem.sound_speed(block_.position(at), 0);
+    if (speed > 0 && std::isnormal(speed * speed)) return;
+    note("physics.sound_speed", "positive", nearest, [&] {
+      return fmt::format("must be positive and finite, but is {:.6g} at {}{}",
+                         std::isnan(speed) ? std::abs(speed) : speed, place(at, at_centre), region);
+    });
+  };
+  for_each(block_.interior(), [&](const Index3& at) { inspect(at, at, ""); });
+  for_each_inflow_face(config_.problem.boundaries, state_, [&](const InflowFace& face) {
+    for (Index n = 0; n < ghost_layers; ++n) {
+      inspect(shifted(face.at, face.axis, face.side == 0 ? -1 - n : n), face.at,
+              ", in the ghost cells of an inflow");
+    }
   });
 }
 

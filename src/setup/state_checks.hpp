@@ -39,10 +39,13 @@ class StateChecks {
   /// `circumstance` goes into the message.
   void check_divergence(const std::string& key, const char* circumstance = "on this grid");
   /// Checks the faces on the axis and on periodic edges, then removes the rounding from them.
+  /// Continues the field to those on a pole.
   void check_special_faces(Ghosts& ghosts, const std::string& key);
   /// `with_field` also compares the inflow's normal field with the state's.
   void check_inflows(bool with_field);
   void check_gravity();
+  /// A local one, in the cells and in the ghosts of inflows.
+  void check_sound_speed();
 
   void report(Mistakes& mistakes) const;
 
@@ -60,6 +63,7 @@ class StateChecks {
   void inspect_inflow(const InflowFace& face, bool with_field);
   std::string initial_key(const std::string& quantity) const;
   void check_axis(const std::string& key);
+  void check_sheared_sides(Seam& seam, const std::string& key);
   std::string place(const Index3& at, Stagger stagger) const;
 
   const Config& config_;

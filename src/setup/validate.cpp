@@ -201,15 +201,35 @@ class Validator {
     }
   }
 
-  /// Leaves a list on a Cartesian grid and a map on a cylindrical one, in the grid's order.
+  /// Leaves a list on a Cartesian grid. On others it leaves a map, in the order of the grid's axes
+  /// or of x, y and z.
   void check_vector(Node& node) {
-    const Grid grid{reading_.geometry};
+    const Grid& grid = reading_.grid;
+    const std::vector<std::string> own{grid.axis_name(0), grid.axis_name(1), grid.axis_name(2)};
+    const std::vector<std::string> cartesian{"x", "y", "z"};
+    const bool takes_both = grid.polar() || grid.spherical();
     if (node.is_list()) {
-      if (!grid.cylindrical()) return check_list(vector_as_list(), node);
-      throw InputError("on a cylindrical grid, give components by name: {r: 0, phi: 0, z: 0}");
+      if (grid.cartesian()) return check_list(vector_as_list(), node);
+      throw InputError(fmt::format("on a {} grid, give components by name: {{{}: 0}}{}",
+                                   geometry_names[static_cast<int>(grid.geometry)],
+                                   joined(own, ": 0, "),
+                                   takes_both ? " or {x: 0, y: 0, z: 0}" : ""));
     }
-    check_section(vector_by_name({grid.axis_name(0), grid.axis_name(1), grid.axis_name(2)}), node);
-    if (grid.cylindrical()) return;
+    const auto has_only_of = [&](const auto& these, const auto& those) {
+      return std::ranges::any_of(these, [&](const std::string& name) {
+        return node[name] && std::ranges::count(those, name) == 0;
+      });
+    };
+    const bool is_cartesian = takes_both && has_only_of(cartesian, own);
+    if (is_cartesian && has_only_of(own, cartesian)) {
+      throw InputError(fmt::format("give components along {} or along x, y, z, but not a mix",
+                                   joined(own, ", ")));
+    }
+    std::erase_if(node.children, [&](const Node& child) {  // Those that an override has removed.
+      return takes_both && !child && child.place.overridden;
+    });
+    check_section(vector_by_name(is_cartesian ? cartesian : own), node);
+    if (!grid.cartesian()) return;
     node.kind = Node::Kind::list;
     for (Node& component : node.children) component.name.clear();
   }
@@ -239,6 +259,11 @@ class Validator {
         scope_.check(node.text,
                      key.type == Type::formula ? Depends::position_and_time : Depends::state);
         return tidy_formula(key, node);
+      case Type::map_formula:
+        scope_.check(node.text, Depends::u);
+        return tidy_formula(key, node);
+      case Type::profile:
+        return check_profile(key, node);
       default:
         return check_number(key, node);
     }
@@ -286,6 +311,13 @@ class Validator {
       check_range(key, *number);
       settle(node, *number);
     }
+  }
+
+  void check_profile(const Key& key, Node& node) {
+    const ScalarFunction profile = scope_.function(node.text);
+    if (profile.varies_in_time) throw InputError("this may vary with position, but not with t");
+    if (profile.varies_along == std::array<bool, 3>{}) return check_number(key, node);
+    tidy_formula(key, node);
   }
 
   void check_number(const Key& key, Node& node) {

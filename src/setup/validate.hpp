@@ -19,7 +19,7 @@ void apply_override(Node& root, const std::string& assignment, Mistakes& mistake
 struct Reading {
   Mistakes& mistakes;
   Scope& scope;
-  Geometry geometry;
+  const Grid& grid;              ///< Has only its geometry until it is read.
   std::filesystem::path folder;  ///< Of the config file.
 
   /// Reports a mistake in a node, unless it has had one already.
