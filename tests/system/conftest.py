@@ -53,12 +53,12 @@ class Output:
         return sorted(self.directory.glob("snapshot_*.h5"))
 
     def snapshot(self, index=-1):
-        """Fields by name, face fields as "faces/NAME", and the root attributes."""
+        """Fields by name, "faces/NAME", "coordinates/NAME", and the root attributes."""
         with h5py.File(self.snapshots[index], "r") as file:
             data = dict(file.attrs)
             data.update({name: values[()] for name, values in file["fields"].items()})
-            data.update({f"faces/{name}": values[()]
-                         for name, values in file.get("faces", {}).items()})
+            data.update({f"{group}/{name}": values[()] for group in ("faces", "coordinates")
+                         for name, values in file.get(group, {}).items()})
         return data
 
     @property

@@ -1,6 +1,8 @@
 """What the tests of the ideal solver measure on snapshots."""
 import numpy as np
 
+AXES = {"cartesian": "xyz", "cylindrical": ("r", "z", "phi"), "polar": ("r", "phi", "z"),
+        "spherical": ("r", "theta", "phi")}
 WAVES = {  # The constants that turn configs/linear_wave.yaml into each of its waves.
     "fast": "",
     "alfven": "d=0 vn=0 v1=-1/3 v2=sqrt(8)/3 b1=-1/3 b2=sqrt(8)/3 period=1",
@@ -15,8 +17,7 @@ def wave_overrides(wave, n):
 
 
 def vector(snapshot, name):
-    axes = ("r", "z", "phi") if "velocity_r" in snapshot else "xyz"
-    return np.array([snapshot[f"{name}_{axis}"] for axis in axes])
+    return np.array([snapshot[f"{name}_{axis}"] for axis in AXES[snapshot["geometry"].decode()]])
 
 
 def conserved(snapshot):
@@ -47,6 +48,9 @@ def order(errors):
 
 def centres(snapshot, axis):
     n = snapshot["cells"][axis]
+    if "stretched" in snapshot:
+        nodes = snapshot["coordinates/" + AXES[snapshot["geometry"].decode()][axis]]
+        return 0.5 * (nodes[1:] + nodes[:-1])
     lower, upper = snapshot["lower"][axis], snapshot["upper"][axis]
     return lower + (np.arange(n) + 0.5) * (upper - lower) / n
 
