@@ -70,6 +70,17 @@ void examine_arrays(hid_t file) {
   }
 }
 
+/// To within the rounding in which two C libraries may differ.
+bool have_same_nodes(const Grid& a, const Grid& b) {
+  for (int d = 0; d < 3; ++d) {
+    const double rounding = 1e-14 * (std::abs(a.lower[d]) + std::abs(a.upper[d]));
+    for (Index i = 0; i < a.cells[d] && (a.stretched(d) || b.stretched(d)); ++i) {
+      if (std::abs(a.coordinate(d, i) - b.coordinate(d, i)) > rounding) return false;
+    }
+  }
+  return true;
+}
+
 void check_fit(hid_t file, const FileSummary& stored, const Config& config) {
   const Grid& grid = config.problem.grid;
   const auto require = [](bool same, const char* key) {
@@ -79,6 +90,9 @@ void check_fit(hid_t file, const FileSummary& stored, const Config& config) {
   require(stored.grid.cells == grid.cells, "grid.cells");
   require(stored.grid.lower == grid.lower, "grid.lower");
   require(stored.grid.upper == grid.upper, "grid.upper");
+  require(have_same_nodes(stored.grid, grid), "grid.stretch");
+  require(stored.rotation.omega == config.problem.rotation.omega, "physics.rotation.omega");
+  require(stored.rotation.shear == config.problem.rotation.shear, "physics.rotation.shear");
   require(stored.gas.isothermal() == config.problem.gas.isothermal(), "physics.eos");
   std::set<std::string> tracers;
   for (const std::string& name : config.tracer_names) {
@@ -182,6 +196,8 @@ CheckpointHeader read_checkpoint(const std::filesystem::path& file, const Config
   for_each(state.block.interior(), [&](const Index3& at) {
     const Vec3 field = state.centre_field(at);
     for (int d = 0; d < 3; ++d) state.cells(var::field + d, at) = field[d];
+    // The checkpoint may have had local sound speeds here.
+    if (state.gas.isothermal() && !state.gas.is_local) state.cells(var::energy, at) = 0;
   });
   return header_of(record);
 }

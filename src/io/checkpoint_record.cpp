@@ -105,6 +105,13 @@ std::string packed_record(const CheckpointRecord& record) {
   return packer.bytes;
 }
 
+/// That also covers the extras, where there are any.
+std::int64_t record_checksum(const CheckpointRecord& record) {
+  RecordPacker packer{packed_record(record)};
+  if (const auto extras = extras_of(record.summary); !extras.empty()) packer(extras);
+  return Checksum::of(packer.bytes);
+}
+
 template <class Entry>
 void write_entries(hid_t file, const char* name, const std::map<std::string, Entry>& entries) {
   const h5::Handle group = h5::create_group(file, name);
@@ -126,7 +133,9 @@ void read_entries(hid_t file, const std::string& name, std::map<std::string, Ent
 
 void write_record(hid_t file, const CheckpointRecord& record) {
   write_summary(file, record.summary);
-  h5::set(file, "checksum", Checksum::of(packed_record(record)));
+  if (const Grid& grid = record.summary.grid; grid.stretched())
+    write_nodes(file, grid, {{}, grid.cells});
+  h5::set(file, "checksum", record_checksum(record));
   h5::Value(record.config).to_dataset(file, "config");
   h5::Value(record.build).to_dataset(file, "build");
   write_entries(file, "bookmarks", record.bookmarks);
@@ -145,7 +154,7 @@ CheckpointRecord read_record(hid_t file) {
   read_entries(file, "bookmarks", record.bookmarks);
   read_entries(file, "ledger", record.ledger);
   read_entries(file, "memory", record.memory);
-  if (Checksum::of(packed_record(record)) != h5::get<std::int64_t>(file, "checksum")) {
+  if (record_checksum(record) != h5::get<std::int64_t>(file, "checksum")) {
     throw RunError("its header fails its checksum");
   }
   return record;
@@ -153,7 +162,9 @@ CheckpointRecord read_record(hid_t file) {
 
 std::uint64_t record_bytes(const CheckpointRecord& record) {
   const std::size_t entries = record.bookmarks.size() + record.ledger.size() + record.memory.size();
-  return packed_record(record).size() + 1024 * entries;
+  const Grid& grid = record.summary.grid;
+  const Index nodes = grid.stretched() ? grid.cells[0] + grid.cells[1] + grid.cells[2] : 0;
+  return packed_record(record).size() + 1024 * entries + sizeof(double) * nodes;
 }
 
 void broadcast(const Communicator& communicator, CheckpointRecord& record) {

@@ -11,7 +11,13 @@ namespace {
 /// The format's codes: 0 periodic, 1 reflecting, 2 outflow.
 Index gdf_boundary(BoundaryKind kind) {
   if (kind == BoundaryKind::periodic) return 0;
-  return kind == BoundaryKind::outflow || kind == BoundaryKind::oblique ? 2 : 1;
+  return is_mirror(kind) ? 1 : 2;
+}
+
+/// Its codes for geometries, whose axes yt has in our order.
+int gdf_geometry(const Grid& grid) {
+  if (grid.cartesian()) return 0;
+  return grid.polar() ? 1 : grid.cylindrical() ? 2 : 3;
 }
 
 void write_gdf_parameters(hid_t file, const FileSummary& summary, const Problem& problem) {
@@ -28,6 +34,11 @@ void write_gdf_parameters(hid_t file, const FileSummary& summary, const Problem&
     grid.lower[2] = 0;
     grid.upper[2] = 2 * std::numbers::pi;
   }
+  if (grid.spherical() && !problem.grid.active(1)) {  // It stands for the equator.
+    const double width = grid.spacing(1);
+    grid.lower[1] = 0.5 * (std::numbers::pi - width);
+    grid.upper[1] = 0.5 * (std::numbers::pi + width);
+  }
   const h5::Handle group = h5::create_group(file, "simulation_parameters");
   h5::set(group, "refine_by", 2);
   h5::set(group, "dimensionality", grid.dimensions);
@@ -40,7 +51,7 @@ void write_gdf_parameters(hid_t file, const FileSummary& summary, const Problem&
   h5::set(group, "num_ghost_zones", 0);
   h5::set(group, "field_ordering", 1);
   h5::set(group, "boundary_conditions", {boundaries});
-  h5::set(group, "geometry", grid.cylindrical() ? 2 : 0);
+  h5::set(group, "geometry", gdf_geometry(grid));
 }
 
 /// The hierarchy has one grid.
@@ -76,7 +87,7 @@ struct GdfField {
   std::string units;
 };
 
-/// Components are x, y and z in the order of the axes; yt renames them on a cylindrical grid.
+/// Components are x, y and z in the order of the axes; yt renames them on a curved grid.
 GdfField gdf_field(const std::string& name, const Grid& grid) {
   if (name == "density") return {name, "code_mass/code_length**3"};
   if (name == "pressure") return {name, "code_mass/(code_length*code_time**2)"};

@@ -33,8 +33,9 @@ class Totals {
 
   /// Two copies of a face that differ are a divergence which neither of its cells sees.
   void add_seams(const Vec3& jumps) {
+    const Metric& metric = state_.metric;
     for (int d = 0; d < 3; ++d)
-      raise(extreme::divergence, state_.metric.inverse_spacing(d) * jumps[d]);
+      raise(extreme::divergence, (metric.uniform() ? metric.inverse_spacing(d) : 1) * jumps[d]);
   }
 
   void reduce(const Communicator& communicator) {
@@ -95,7 +96,7 @@ class Totals {
 void add_standard_columns(HistoryRow& row, const Totals& totals, const Grid& grid) {
   row.push_back({"mass", totals.sum(integral::mass)});
   for (const int d : grid.cylindrical() ? std::array{0, 2, 1} : std::array{0, 1, 2}) {
-    const bool angular = grid.cylindrical() && d == 2;
+    const bool angular = !grid.cartesian() && d == grid.azimuth();
     row.push_back({angular ? "angular_momentum" : component_name("momentum", grid, d),
                    totals.sum(integral::momentum + d)});
   }
@@ -106,8 +107,8 @@ void add_standard_columns(HistoryRow& row, const Totals& totals, const Grid& gri
   const double field = std::sqrt(std::max(0.0, totals.maximum(extreme::field_squared)));
   double least_spacing = std::numeric_limits<double>::max();
   for (const int d : grid.active_axes()) least_spacing = std::min(least_spacing, grid.spacing(d));
-  row.push_back(
-      {"max_div_b", field > 0 ? totals.maximum(extreme::divergence) * least_spacing / field : 0});
+  const double jump = totals.maximum(extreme::divergence) * (grid.uniform() ? least_spacing : 1);
+  row.push_back({"max_div_b", field > 0 ? jump / field : 0});
   row.push_back({"max_field", field});
   row.push_back({"min_density", totals.minimum(extreme::density)});
   row.push_back({"min_pressure", totals.minimum(extreme::pressure)});

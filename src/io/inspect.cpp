@@ -64,6 +64,13 @@ std::string grid_text(const Grid& grid) {
   for (int d = 0; d < std::min(3, grid.dimensions); ++d) {
     text += fmt::format("{} {} cells in {} from {} to {}", d == 0 ? ":" : ",", grid.cells[d],
                         grid.axis_name(d), grid.lower[d], grid.upper[d]);
+    if (!grid.stretched(d)) continue;
+    double least = infinite, largest = 0;
+    for (Index i = 0; i < grid.cells[d]; ++i) {
+      least = std::min(least, grid.width(d, i));
+      largest = std::max(largest, grid.width(d, i));
+    }
+    text += fmt::format(" (stretched, {:.4g} to {:.4g} wide)", least, largest);
   }
   return text;
 }
@@ -82,9 +89,14 @@ std::string describe_header(const InspectedFile& file) {
       fmt::format("  {} of the run \"{}\", format version {}\n  time {}, step {}\n  grid {}\n",
                   summary.kind, summary.name, h5::get<Index>(file.file, "format_version"),
                   summary.time, summary.step, grid_text(summary.grid));
-  text += summary.gas.isothermal()
-              ? fmt::format("  isothermal gas, sound speed {}\n", summary.gas.sound_speed)
-              : fmt::format("  gamma {}\n", summary.gas.gamma);
+  if (const Gas& gas = summary.gas; gas.is_local) {
+    text += "  locally isothermal gas\n";
+  } else {
+    text += gas.isothermal() ? fmt::format("  isothermal gas, sound speed {}\n", gas.sound_speed)
+                             : fmt::format("  gamma {}\n", gas.gamma);
+  }
+  if (const Rotation& rotation = summary.rotation; rotation.any())
+    text += fmt::format("  rotating frame, omega {}, shear {}\n", rotation.omega, rotation.shear);
   if (!file.is_checkpoint()) return text;
   return text + "  written by\n" + indented_lines(file.record.build) + "  config\n" +
          indented_lines(file.record.config);
@@ -197,6 +209,7 @@ class Comparison {
     // Two runs may come to nearly one state by different steps.
     if (a.step != b.step) note(tolerance_ > 0, fmt::format("step: {} and {}", a.step, b.step));
     compare_lists(attributes(a), attributes(b));
+    compare_lists(extras_of(a), extras_of(b));
   }
 
   void compare_lists(const Lists& a, const Lists& b) {

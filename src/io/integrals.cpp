@@ -11,18 +11,23 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
+HWY_INLINE Simd inverse_least_width(const Metric& metric, const Index3& at) {
+  return max(tile_inverse_width(metric, 0, at),
+             max(tile_inverse_width(metric, 1, at), tile_inverse_width(metric, 2, at)));
+}
+
 void integrate_tiles(const State& state, const Array* potential, std::span<ExactSum> sums,
                      std::span<double> maxima) {
   const Gas gas = state.gas;
   TileSums terms(sums.first(integral::count + state.tracers.variables()));
   std::array<Simd, extreme::count> largest{0, 0, -HUGE_VAL, -HUGE_VAL};
-  std::vector<double> levers(state.block.cells[0] + lanes);
-  for (Index i = 0; i < std::ssize(levers); ++i)
-    levers[i] = state.metric.scale_factor(2, {i, 0, 0});
+  const Metric& metric = state.metric;
+  const bool has_phi = !state.block.grid.cartesian();
+  const int azimuth = state.block.grid.azimuth();
   const std::tuple streams{Stream<var::conserved>{state.cells},
                            Stream<3>{state.faces, stencil_front}};
   for_each_tile(state.block.interior(), streams, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-    const Simd volume = tile_volumes(state.metric, at);
+    const Simd volume = tile_volumes(metric, at);
     const auto put = [&](int sum, Simd value)
                          SOLENOID_INLINE { terms.put(sum, cells, value * volume); };
     const auto raise = [&](int place, Simd value) SOLENOID_INLINE {
@@ -33,9 +38,16 @@ void integrate_tiles(const State& state, const Array* potential, std::span<Exact
     const Simd magnetic = 0.5 * dot(q.field, q.field);
     const Simd thermal = gas.isothermal() ? Simd(0) : q.energy - kinetic - magnetic;
     put(integral::mass, q.density);
-    put(integral::momentum, q.momentum[0]);
-    put(integral::momentum + 1, q.momentum[1]);
-    put(integral::momentum + 2, q.momentum[2] * load_unaligned(&levers[at[0]]));
+    const auto put_momentum = [&](int d) SOLENOID_INLINE {
+      if (!has_phi || d != azimuth) return put(integral::momentum + d, q.momentum[d]);
+      const Simd lever = load_unaligned(metric.scales(d, at_centre, 0, at[0])) *
+                         *metric.scales(d, at_centre, 1, at[1]);
+      put(integral::momentum + d,
+          (q.momentum[d] + q.density * state.rotation.omega * lever) * lever);
+    };
+    put_momentum(0);
+    put_momentum(1);
+    put_momentum(2);
     put(integral::kinetic, kinetic);
     put(integral::magnetic, magnetic);
     put(integral::thermal, thermal);
@@ -46,10 +58,11 @@ void integrate_tiles(const State& state, const Array* potential, std::span<Exact
     terms.next();
 
     const TileStencil faces(state.faces, at);
-    raise(extreme::divergence, abs(divergence(state.metric, at, faces)));
+    const Simd size = abs(divergence(metric, at, faces));
+    raise(extreme::divergence, metric.uniform() ? size : size / inverse_least_width(metric, at));
     raise(extreme::field_squared, 2 * magnetic);
     raise(extreme::density, -q.density);
-    raise(extreme::pressure, gas.isothermal() ? -gas.sound_speed * gas.sound_speed * q.density
+    raise(extreme::pressure, gas.isothermal() ? -(gas.shared_sound2() + q.energy) * q.density
                                               : (1 - gas.gamma) * thermal);
   });
   for (int n = 0; n < extreme::count; ++n) maxima[n] = largest_lane(largest[n]);

@@ -20,15 +20,15 @@ constexpr int count = 9;
 
 // The places of its maxima; a minimum is the maximum of the negative.
 namespace extreme {
-constexpr int divergence = 0;  ///< In size.
+constexpr int divergence = 0;  ///< In size; times the cell's least width, unless all are alike.
 constexpr int field_squared = 1;
 constexpr int density = 2;
 constexpr int pressure = 3;
 constexpr int count = 4;
 }  // namespace extreme
 
-/// Adds to the sums, and sets the maxima. On a cylindrical grid the third momentum is the angular
-/// one. `potential` may be null.
+/// Adds to the sums, and sets the maxima. Along phi the momentum is the angular one about z, in a
+/// frame at rest. `potential` may be null.
 void integrate_block(const State& state, const Array* potential, std::span<ExactSum> sums,
                      std::span<double> maxima);
 

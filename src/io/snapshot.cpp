@@ -1,7 +1,5 @@
 #include "io/snapshot.hpp"
 
-#include <cmath>
-
 #include "io/gdf.hpp"
 #include "io/state_arrays.hpp"
 #include "io/xdmf.hpp"
@@ -76,21 +74,6 @@ std::vector<ArraySource> snapshot_arrays(const Config& config, const State& stat
   return arrays;
 }
 
-double node_coordinate(const Grid& grid, int axis, Index node) {
-  return node == grid.cells[axis] ? grid.upper[axis] : grid.coordinate(axis, node);
-}
-
-void write_coordinates(hid_t file, const Grid& grid, const Box& region) {
-  const h5::Handle group = h5::create_group(file, "coordinates");
-  for (int d = 0; d < 3; ++d) {
-    std::vector<double> nodes;
-    for (Index i = region.begin[d]; i <= region.end[d]; ++i) {
-      nodes.push_back(node_coordinate(grid, d, i));
-    }
-    h5::Value(nodes).to_dataset(group, grid.axis_name(d));
-  }
-}
-
 /// Writes a box of the grid's cells: a slice across `slice_axis`, or all if that is negative.
 void write_region(const std::filesystem::path& file, const Config& config, const Solver& solver,
                   const SnapshotSettings& format, const Box& region, int slice_axis) {
@@ -103,6 +86,7 @@ void write_region(const std::filesystem::path& file, const Config& config, const
     summary.grid.cells[d] = region.extent(d);
     summary.grid.lower[d] = node_coordinate(grid, d, region.begin[d]);
     summary.grid.upper[d] = node_coordinate(grid, d, region.end[d]);
+    if (region.extent(d) == 1) summary.grid.stretch[d] = nullptr;
     content.description_bytes += sizeof(double) * region.extent(d);
   }
   const Window window(state.block, region);
@@ -116,8 +100,9 @@ void write_region(const std::filesystem::path& file, const Config& config, const
     h5::set(handle, "unit_mass", config.units.mass);
     h5::set(handle, "unit_time", config.units.time);
     if (!h5::exists(handle, "fields")) h5::create_group(handle, "fields");
-    write_coordinates(handle, grid, region);
-    write_gdf_groups(handle, summary, config);
+    write_nodes(handle, grid, region);
+    // That format has only even cells. Without its groups, yt refuses the file.
+    if (!summary.grid.stretched()) write_gdf_groups(handle, summary, config);
   };
   among(solver.communicator(), window.has_own_cells(), [&](const Communicator& writers) {
     write_array_file(writers, file, content);
@@ -137,8 +122,8 @@ void write_slice(const std::filesystem::path& file, const Config& config, const 
   const Grid& grid = solver.state().block.grid;
   const int axis = slice.axis;
   // A position on a face, to within round-off, belongs to the cell above.
-  const double index = (slice.position - grid.lower[axis]) / grid.spacing(axis) + 1e-9;
-  const auto layer = static_cast<Index>(std::clamp(std::floor(index), 0.0, grid.cells[axis] - 1.0));
+  const double rounding = 1e-9 * grid.width(axis, grid.cell_at(axis, slice.position));
+  const Index layer = grid.cell_at(axis, slice.position + rounding);
   const Box region = Box{{}, grid.cells}.with(axis, layer, layer + 1);
   write_region(file, config, solver, slice.format, region, axis);
 }
