@@ -34,11 +34,6 @@ void write_gdf_parameters(hid_t file, const FileSummary& summary, const Problem&
     grid.lower[2] = 0;
     grid.upper[2] = 2 * std::numbers::pi;
   }
-  if (grid.spherical() && !problem.grid.active(1)) {  // It stands for the equator.
-    const double width = grid.spacing(1);
-    grid.lower[1] = 0.5 * (std::numbers::pi - width);
-    grid.upper[1] = 0.5 * (std::numbers::pi + width);
-  }
   const h5::Handle group = h5::create_group(file, "simulation_parameters");
   h5::set(group, "refine_by", 2);
   h5::set(group, "dimensionality", grid.dimensions);

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <map>
+#include <numbers>
 
 #include "io/array_file.hpp"
 #include "io/disk.hpp"
@@ -25,10 +26,11 @@ class InitialFile {
       throw InputError("it is a checkpoint, which is for --restart; use a snapshot");
     if (!has(model_) && !config.initial.density) throw InputError(model_ + " is missing");
     if (!has(model_)) model_ = first_array();
-    grid_.cells = array_shape(h5::open_object(file_, model_));
+    Index3 cells = array_shape(h5::open_object(file_, model_));
     for (int d = 0; d < 3; ++d) {
-      if (model_ == path_of("faces", "magnetic_field", d)) --grid_.cells[d];
+      if (model_ == path_of("faces", "magnetic_field", d)) --cells[d];
     }
+    grid_ = coarsened(grid_, cells);
   }
 
   /// The file's own grid.
@@ -42,6 +44,8 @@ class InitialFile {
   void check() const {
     std::vector<std::string> mistakes;
     check_grid(mistakes);
+    if (mistakes.empty()) check_nodes(mistakes);
+    if (is_snapshot()) check_rotation(mistakes);
     check_names(mistakes);
     check_presence(mistakes);
     std::string text;
@@ -57,11 +61,9 @@ class InitialFile {
   }
 
   StatePatch read(const Box& cells) const {
-    StatePatch patch{grid_,
-                     values("/fields/density", cells),
-                     values("/fields/pressure", cells),
-                     {},
-                     {BoxValues(), BoxValues(), BoxValues()}};
+    StatePatch patch{
+        grid_, values("/fields/density", cells),        values("/fields/pressure", cells),
+        {},    {BoxValues(), BoxValues(), BoxValues()}, config_.problem.rotation.omega};
     // Refinement weighs by the density.
     if (!has("/fields/density")) std::ranges::fill(patch.density.values, 1.0);
     for (int d = 0; d < 3; ++d) {
@@ -123,6 +125,57 @@ class InitialFile {
         mistakes.push_back(fmt::format("its {} edge along {} is {}, but grid.{} has {}", key,
                                        grid_.axis_name(d), stored[d], key, corner[d]));
       }
+    }
+  }
+
+  /// Arrays without coordinates are taken to lie on the config's grid, or on every nth node of it.
+  void check_nodes(std::vector<std::string>& mistakes) const {
+    const Index3 stretched = stretched_axes(file_);
+    for (const int d : grid_.active_axes()) {
+      if ((stretched[d] == 0 && !grid_.stretched(d)) || !has(nodes_path(grid_, d))) continue;
+      const std::vector<double> nodes = read_nodes(file_, grid_, d);
+      for (Index i = 0; i <= grid_.cells[d]; ++i) {
+        const double wanted = node_coordinate(grid_, d, i);
+        if (std::abs(nodes[i] - wanted) <= 1e-9 * grid_.width(d, i)) continue;
+        mistakes.push_back(fmt::format(
+            "its node {} along {} is at {}, but grid.stretch puts it at {}; the grid must have all "
+            "of the file's nodes",
+            i, grid_.axis_name(d), nodes[i], wanted));
+        break;
+      }
+    }
+    if (!grid_.spherical() || grid_.active(1) || !h5::has_attribute(file_, "slice_axis") ||
+        h5::get_text(file_, "slice_axis") != "theta")
+      return;
+    const std::vector<double> layer = read_nodes(file_, grid_, 1);
+    if (std::max(layer[0] - std::numbers::pi / 2, std::numbers::pi / 2 - layer[1]) > 1e-9) {
+      mistakes.push_back(fmt::format(
+          "it is a slice at theta from {} to {}, but one cell along theta stands for the equator",
+          layer[0], layer[1]));
+    }
+  }
+
+  /// A snapshot's velocities are those in its own frame, and its sheared sides have slid apart.
+  void check_rotation(std::vector<std::string>& mistakes) const {
+    const Problem& problem = config_.problem;
+    const Rotation own = read_rotation_of(file_);
+    const bool same = own.omega == problem.rotation.omega && own.shear == problem.rotation.shear;
+    if (!same && !config_.initial.velocity[grid_.azimuth()]) {
+      mistakes.push_back(fmt::format(
+          "its velocities are for omega = {} and shear = {}, but physics.rotation has {} and {}; "
+          "to take them as they are, delete its attribute format_version",
+          own.omega, own.shear, problem.rotation.omega, problem.rotation.shear));
+    }
+    if (problem.boundaries.sides[0][0].kind != BoundaryKind::shear_periodic || !grid_.active(1))
+      return;
+    const double time = h5::get<double>(file_, "time");
+    const double turns = (own.shear * own.omega * time -
+                          problem.rotation.shear * problem.rotation.omega * config_.time.start) *
+                         (grid_.upper[0] - grid_.lower[0]) / (grid_.upper[1] - grid_.lower[1]);
+    if (std::abs(turns - std::round(turns)) > 1e-6) {
+      mistakes.push_back(
+          fmt::format("its shear_periodic sides meet as they do at t = {}, but time.start is {}",
+                      time, config_.time.start));
     }
   }
 
@@ -228,7 +281,7 @@ StatePatch refined_patch(const InitialFile& file, const Grid& grid, const Box& c
   }
   StatePatch patch = file.read(intersection(coarse, {{}, file.grid().cells}));
   for (int d = 0; d < 3; ++d) {
-    if (factors[d] > 1) patch = refine(patch, d, factors[d]);
+    if (factors[d] > 1) patch = refine(patch, d, factors[d], grid.stretch[d]);
   }
   return patch;
 }
@@ -304,6 +357,7 @@ void read_initial_state(const Config& config, Solver& solver) {
     communicator.broadcast(hint);
     communicator.agree(
         [&] { read_patiently([&] { set_block_from_file(config, solver.state()); }); });
+    if (const Seam* seam = solver.ghosts().boundaries().seam()) seam->continue_pole_faces();
     check_initial_state(config, solver);
   } catch (const std::runtime_error& error) {
     const bool divergence = std::string(error.what()).find("divergence") != std::string::npos;

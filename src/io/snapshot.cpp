@@ -3,6 +3,7 @@
 #include "io/gdf.hpp"
 #include "io/state_arrays.hpp"
 #include "io/xdmf.hpp"
+#include "io/xdmf_entry.hpp"
 #include "parallel/among.hpp"
 
 namespace solenoid {
@@ -101,7 +102,8 @@ void write_region(const std::filesystem::path& file, const Config& config, const
     h5::set(handle, "unit_time", config.units.time);
     if (!h5::exists(handle, "fields")) h5::create_group(handle, "fields");
     write_nodes(handle, grid, region);
-    // That format has only even cells. Without its groups, yt refuses the file.
+    write_xdmf_blanks(handle, summary.grid);
+    // The Grid Data Format cannot describe a stretch. Without its groups, yt refuses the file.
     if (!summary.grid.stretched()) write_gdf_groups(handle, summary, config);
   };
   among(solver.communicator(), window.has_own_cells(), [&](const Communicator& writers) {
