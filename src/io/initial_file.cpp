@@ -45,6 +45,7 @@ class InitialFile {
     std::vector<std::string> mistakes;
     check_grid(mistakes);
     if (mistakes.empty()) check_nodes(mistakes);
+    if (mistakes.empty()) check_equator(mistakes);
     if (is_snapshot()) check_rotation(mistakes);
     check_names(mistakes);
     check_presence(mistakes);
@@ -61,9 +62,13 @@ class InitialFile {
   }
 
   StatePatch read(const Box& cells) const {
-    StatePatch patch{
-        grid_, values("/fields/density", cells),        values("/fields/pressure", cells),
-        {},    {BoxValues(), BoxValues(), BoxValues()}, config_.problem.rotation.omega};
+    StatePatch patch{grid_,
+                     values("/fields/density", cells),
+                     values("/fields/pressure", cells),
+                     {},
+                     {BoxValues(), BoxValues(), BoxValues()}};
+    if (has(path_of("fields", "velocity", grid_.azimuth())))
+      patch.omega = config_.problem.rotation.omega;
     // Refinement weighs by the density.
     if (!has("/fields/density")) std::ranges::fill(patch.density.values, 1.0);
     for (int d = 0; d < 3; ++d) {
@@ -144,13 +149,14 @@ class InitialFile {
         break;
       }
     }
-    if (!grid_.spherical() || grid_.active(1) || !h5::has_attribute(file_, "slice_axis") ||
-        h5::get_text(file_, "slice_axis") != "theta")
-      return;
+  }
+
+  void check_equator(std::vector<std::string>& mistakes) const {
+    if (!grid_.spherical() || grid_.active(1) || !has(nodes_path(grid_, 1))) return;
     const std::vector<double> layer = read_nodes(file_, grid_, 1);
     if (std::max(layer[0] - std::numbers::pi / 2, std::numbers::pi / 2 - layer[1]) > 1e-9) {
       mistakes.push_back(fmt::format(
-          "it is a slice at theta from {} to {}, but one cell along theta stands for the equator",
+          "its layer has theta from {} to {}, but one cell along theta stands for the equator",
           layer[0], layer[1]));
     }
   }
@@ -357,8 +363,7 @@ void read_initial_state(const Config& config, Solver& solver) {
     communicator.broadcast(hint);
     communicator.agree(
         [&] { read_patiently([&] { set_block_from_file(config, solver.state()); }); });
-    if (const Seam* seam = solver.ghosts().boundaries().seam()) seam->continue_pole_faces();
-    check_initial_state(config, solver);
+    check_initial_state(config, solver);  // Also sets a pole's faces, and a local sound speed.
   } catch (const std::runtime_error& error) {
     const bool divergence = std::string(error.what()).find("divergence") != std::string::npos;
     throw InputError(
