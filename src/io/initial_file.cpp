@@ -4,7 +4,9 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <optional>
 
+#include "io/angular_momentum.hpp"
 #include "io/array_file.hpp"
 #include "io/disk.hpp"
 #include "io/inspect.hpp"
@@ -67,8 +69,6 @@ class InitialFile {
                      values("/fields/pressure", cells),
                      {},
                      {BoxValues(), BoxValues(), BoxValues()}};
-    if (has(path_of("fields", "velocity", grid_.azimuth())))
-      patch.omega = config_.problem.rotation.omega;
     // Refinement weighs by the density.
     if (!has("/fields/density")) std::ranges::fill(patch.density.values, 1.0);
     for (int d = 0; d < 3; ++d) {
@@ -276,18 +276,21 @@ class InitialFile {
 };
 
 /// The file's state on a box of the grid's cells, and somewhat beyond.
-StatePatch refined_patch(const InitialFile& file, const Grid& grid, const Box& cells) {
-  Index3 factors{};
+StatePatch coarse_patch(const InitialFile& file, const Grid& grid, const Box& cells) {
   Box coarse;
   for (int d = 0; d < 3; ++d) {
-    factors[d] = grid.cells[d] / file.grid().cells[d];
-    const Index margin = factors[d] > 1 ? 1 : 0;
-    coarse.begin[d] = cells.begin[d] / factors[d] - margin;
-    coarse.end[d] = (cells.end[d] - 1) / factors[d] + 1 + margin;
+    const Index factor = grid.cells[d] / file.grid().cells[d];
+    const Index margin = factor > 1 ? 1 : 0;
+    coarse.begin[d] = cells.begin[d] / factor - margin;
+    coarse.end[d] = (cells.end[d] - 1) / factor + 1 + margin;
   }
-  StatePatch patch = file.read(intersection(coarse, {{}, file.grid().cells}));
+  return file.read(intersection(coarse, {{}, file.grid().cells}));
+}
+
+StatePatch refined_patch(StatePatch patch, const Grid& grid) {
   for (int d = 0; d < 3; ++d) {
-    if (factors[d] > 1) patch = refine(patch, d, factors[d], grid.stretch[d]);
+    const Index factor = grid.cells[d] / patch.grid.cells[d];
+    if (factor > 1) patch = refine(patch, d, factor, grid.stretch[d]);
   }
   return patch;
 }
@@ -327,7 +330,7 @@ void set_from_patch(const StatePatch& patch, const Box& cells, const InitialSett
   });
 }
 
-void set_block_from_file(const Config& config, State& state) {
+AngularMomentumBalance set_block_from_file(const Config& config, State& state) {
   const InitialFile file(config);
   InitialSettings formulas = config.initial;
   // Every tracer must have a formula, so here the file prevails.
@@ -336,11 +339,17 @@ void set_block_from_file(const Config& config, State& state) {
     if (file.has(InitialFile::tracer_path(config.tracer_names[n]))) formulas.tracers[n] = {};
   }
   const Block& block = state.block;
+  const int phi = block.grid.azimuth();
+  const bool gives_spin =
+      !formulas.velocity[phi] && file.has("/fields/" + component_name("velocity", block.grid, phi));
+  AngularMomentumBalance balance(gives_spin ? file.grid() : block.grid, state);
   // Thick pieces, so that the margins of a refined patch are a small part of it.
   for (const Box& cells : cut_into_pieces(block.interior(), {32, 32, 32}, piece_values / 4)) {
-    set_from_patch(refined_patch(file, block.grid, moved(cells, block.offset)), cells, formulas,
-                   state);
+    const StatePatch coarse = coarse_patch(file, block.grid, moved(cells, block.offset));
+    set_from_patch(refined_patch(coarse, block.grid), cells, formulas, state);
+    balance.add(coarse, cells);
   }
+  return balance;
 }
 
 }  // namespace
@@ -361,8 +370,11 @@ void read_initial_state(const Config& config, Solver& solver) {
       });
     });
     communicator.broadcast(hint);
-    communicator.agree(
-        [&] { read_patiently([&] { set_block_from_file(config, solver.state()); }); });
+    std::optional<AngularMomentumBalance> balance;
+    communicator.agree([&] {
+      read_patiently([&] { balance.emplace(set_block_from_file(config, solver.state())); });
+    });
+    if (balance) balance->restore(communicator);
     check_initial_state(config, solver);  // Also sets a pole's faces, and a local sound speed.
   } catch (const std::runtime_error& error) {
     const bool divergence = std::string(error.what()).find("divergence") != std::string::npos;

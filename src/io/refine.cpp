@@ -51,17 +51,10 @@ class Sizes {
         first_(box.begin) {}
 
   double operator()(Stagger element, const Index3& at) const {
-    return metric_.size(element, local(at));
-  }
-  double scale_factor(int axis, const Index3& at) const {
-    return metric_.scale_factor(axis, local(at));
+    return metric_.size(element, {at[0] - first_[0], at[1] - first_[1], at[2] - first_[2]});
   }
 
  private:
-  Index3 local(const Index3& at) const {
-    return {at[0] - first_[0], at[1] - first_[1], at[2] - first_[2]};
-  }
-
   Metric metric_;
   Index3 first_;
 };
@@ -102,34 +95,6 @@ BoxValues refine_normal_faces(const StatePatch& coarse, const StatePatch& fine, 
   return faces;
 }
 
-/// The parts of a cell have other lever arms than the whole. A slight solid rotation of them gives
-/// back its angular momentum in a frame at rest.
-void keep_angular_momentum(const StatePatch& coarse, StatePatch& fine, const Sizes& size, int axis,
-                           Index factor) {
-  const int phi = coarse.grid.azimuth();
-  const Sizes coarse_size(coarse.grid, coarse.density.box);
-  BoxValues& velocity = fine.per_mass[phi];
-  for_each(coarse.density.box, [&](const Index3& at) {
-    const Box parts = Box{at, {at[0] + 1, at[1] + 1, at[2] + 1}}.with(axis, at[axis] * factor,
-                                                                      (at[axis] + 1) * factor);
-    const auto per_mass = [&](double v, double lever) {
-      return (v + coarse.omega * lever) * lever;
-    };
-    const double wanted = per_mass(coarse.per_mass[phi](at), coarse_size.scale_factor(phi, at));
-    double missing = 0;
-    double inertia = 0;
-    for_each(parts, [&](const Index3& part) {
-      const double mass = size(at_centre, part) * fine.density(part);
-      const double lever = size.scale_factor(phi, part);
-      missing += mass * (wanted - per_mass(velocity(part), lever));
-      inertia += mass * lever * lever;
-    });
-    for_each(parts, [&](const Index3& part) {
-      velocity(part) += missing / inertia * size.scale_factor(phi, part);
-    });
-  });
-}
-
 }  // namespace
 
 Grid coarsened(const Grid& grid, const Index3& cells) {
@@ -152,7 +117,6 @@ StatePatch refine(const StatePatch& coarse, int axis, Index factor,
   fine.grid = coarse.grid;
   fine.grid.cells[axis] *= factor;
   fine.grid.stretch[axis] = std::move(stretch);
-  fine.omega = coarse.omega;
   const Box& box = coarse.density.box;
   const Sizes size(fine.grid, box.with(axis, box.begin[axis] * factor, box.end[axis] * factor));
   const auto volume = [&](const Index3& at) { return size(at_centre, at); };
@@ -163,9 +127,6 @@ StatePatch refine(const StatePatch& coarse, int axis, Index factor,
   for (const BoxValues& values : coarse.per_mass) {
     fine.per_mass.push_back(refine_averages(values, axis, factor, mass));
   }
-  const Grid& grid = coarse.grid;
-  if ((grid.polar() || grid.spherical()) && axis < grid.azimuth() && grid.active(axis))
-    keep_angular_momentum(coarse, fine, size, axis, factor);
   for (const int d : {(axis + 1) % 3, (axis + 2) % 3}) {
     const auto area = [&](const Index3& at) { return size(on_face(d), at); };
     fine.faces[d] = refine_averages(coarse.faces[d], axis, factor, area);

@@ -17,13 +17,11 @@ struct StatePatch {
   BoxValues pressure;
   std::vector<BoxValues> per_mass;  ///< The velocity's components, then the concentrations.
   std::array<BoxValues, 3> faces;   ///< One longer along their own axis, even an inactive one.
-  double omega = 0;                 ///< Of the frame.
 };
 
 /// Cuts each cell into `factor` along an axis, with limited slopes: second order where the state is
 /// smooth, and no new extremes in the gas. Keeps each cell's mass, momentum, thermal energy and
-/// tracers, the flux through each of its faces, and its divergence of the field. On polar and
-/// spherical grids the momentum along phi is the angular one.
+/// tracers, the flux through each of its faces, and its divergence of the field.
 ///
 /// The patch's first and last cells have no slope, so give it a margin of one cell.
 /// `stretch` is that of the fine axis, whose nodes include the coarse ones.

@@ -315,6 +315,36 @@ def test_a_run_starts_from_a_snapshot_of_the_same_or_a_coarser_grid(run, config,
     assert fine.history["max_div_b"].max() < 1e-14 < fine.history["max_field"][0]
 
 
+def test_refinement_converges_beside_the_axis(run):
+    """A uniform wind and field cross it."""
+    errors = []
+    for n in (6, 12):
+        config = curved("polar", [n, 2 * n], time={"end": 1, "max_steps": 1})
+        config["grid"]["lower"][0] = 0
+        config["boundaries"]["r"] = ["axis", "outflow"]
+        config["initial"] = {"density": 1, "pressure": 1, "velocity": {"x": 1},
+                             "vector_potential": {"z": "y"}}
+        fine = File(run(from_file(config, run(config).snapshots[0], [2 * n, 4 * n])).snapshots[0])
+        errors.append([np.abs(fine.cartesian(vector) - [1, 0, 0]).max()
+                       for vector in ("velocity", "magnetic_field")])
+    assert np.divide(*errors).min() > 1.8
+
+
+def test_max_div_b_weighs_each_cell_by_its_own_width(run, tmp_path):
+    config = curved("spherical", [5, 6, 8], WAVY)
+    path = shutil.copy(run(config).snapshots[0], tmp_path / "start.h5")
+    with h5py.File(path, "r+") as file:
+        del file.attrs["format_version"]
+        file["faces/magnetic_field_r"][3, 0, -1] += 1e-12  # On the outer wall, beside the pole.
+    history = run(from_file(config, path, [5, 6, 8])).history
+    file = File(path)
+    r, theta = file.nodes[0][-2:], file.nodes[1][:2]
+    divergence = 1e-12 * 3 * r[1]**2 / (r[1]**3 - r[0]**3)
+    width = min(r[1] - r[0], r.mean() * theta[1], r.mean() * np.sin(theta.mean()) * np.pi / 4)
+    expected = divergence * width / history["max_field"][0]
+    assert history["max_div_b"][0] == pytest.approx(expected, rel=1e-3, abs=0)
+
+
 def test_a_file_that_does_not_fit_is_refused(run):
     config = curved("spherical", [4, 6, 8], LOG, output=slices(theta=0.7))
     output = run(config)
