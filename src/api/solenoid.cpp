@@ -77,7 +77,8 @@ Boundary& inflow_side(Problem& problem, const std::string& axis, v1::Side side) 
   for (int d = 0; d < 3; ++d) {
     if (axis != problem.grid.axis_name(d) || !problem.grid.active(d)) continue;
     Boundary& boundary = problem.boundaries.sides[d][side == v1::Side::lower ? 0 : 1];
-    if (boundary.kind != BoundaryKind::periodic && boundary.kind != BoundaryKind::axis) {
+    if (boundary.kind != BoundaryKind::periodic && boundary.kind != BoundaryKind::shear_periodic &&
+        boundary.kind != BoundaryKind::axis) {
       return boundary;
     }
     throw InputError(
@@ -171,6 +172,7 @@ void Setup::inflow(const std::string& axis, Side side, OfPositionAndTime<Fluid> 
   prescribed.pressure = fluid.scalar(&Fluid::pressure);
   prescribed.velocity = fluid.vector(&Fluid::velocity);
   prescribed.field = fluid.vector(&Fluid::magnetic_field);
+  prescribed.sound_speed = problem.sound_speed;
   prescribed.tracers.resize(problem.tracer_count);
   if (where) {
     prescribed.where =

@@ -57,7 +57,8 @@ void add_bench_options(CLI::App& bench, BenchOptions& options) {
       ->check(between(0, 1 << 30));
   bench.add_option("--scheme", options.scheme)->check(CLI::IsMember({"default", "ryu98"}));
   bench.add_option("--geometry", options.geometry)
-      ->check(CLI::IsMember({"cartesian", "cylindrical"}));
+      ->check(CLI::IsMember({"cartesian", "cylindrical", "polar", "spherical"}));
+  bench.add_flag("--poles", options.poles, "The whole disc or sphere, and not a wedge");
   bench.add_flag("--isothermal", options.isothermal, "Isothermal gas");
   bench.add_flag("--no-field", options.no_field, "Gas without a magnetic field");
   bench.add_flag("--as-if-cut", options.as_if_cut, "Send ghosts through MPI even to the same rank");

@@ -10,9 +10,33 @@
 #include "run/commands.hpp"
 #include "scheme/instruction_set.hpp"
 #include "scheme/kernel.hpp"
+#include "setup/stretch.hpp"
 
 namespace solenoid {
 namespace {
+
+using std::numbers::pi;
+
+/// From r = 1 to 3, with logarithmic cells: a wedge between walls, or else all angles. A polar grid
+/// then starts at r = 0, and is uniform.
+void make_round(Problem& problem, bool poles) {
+  Grid& grid = problem.grid;
+  const int around = grid.azimuth();
+  if (poles && grid.active(around) && grid.cells[around] % 2 != 0)
+    throw InputError("--poles needs an even count of cells along phi");
+  const auto span = [&](int axis, double lower, double upper) {
+    grid.lower[axis] = lower;
+    grid.upper[axis] = upper;
+    if (axis == around || !grid.active(axis)) return;
+    auto& [below, above] = problem.boundaries.sides[axis];
+    below.kind = lower == 0 ? BoundaryKind::axis : BoundaryKind::reflecting;
+    above.kind = upper == pi ? BoundaryKind::axis : BoundaryKind::reflecting;
+  };
+  span(0, poles && grid.polar() ? 0 : 1, 3);
+  span(around, 0, poles ? 2 * pi : pi / 2);
+  if (grid.spherical()) span(1, poles ? 0 : pi / 4, poles ? pi : 3 * pi / 4);
+  if (grid.lower[0] > 0) stretch_axis(grid, 0, [](double u) { return std::pow(3, u); });
+}
 
 Problem bench_problem(const BenchOptions& options) {
   Problem problem;
@@ -32,6 +56,14 @@ Problem bench_problem(const BenchOptions& options) {
     grid.geometry = Geometry::cylindrical;
     problem.boundaries.sides[0][0].kind = BoundaryKind::axis;
     problem.boundaries.sides[0][1].kind = BoundaryKind::reflecting;
+  }
+  if (options.geometry == "polar" || options.geometry == "spherical") {
+    if (options.scheme == "ryu98")
+      throw InputError("ryu98 is not supported on a polar or spherical grid");
+    grid.geometry = options.geometry == "polar" ? Geometry::polar : Geometry::spherical;
+    make_round(problem, options.poles);
+  } else if (options.poles) {
+    throw InputError("--poles is for a polar or spherical grid: see --geometry");
   }
   problem.as_if_cut = options.as_if_cut;
   if (options.isothermal) problem.gas = {1, 1};
@@ -61,6 +93,32 @@ void set_bench_state(State& state, double field) {
     const Vec3 velocity{-s[1] * (flat + (1 - flat) * s[0]), s[0] + 0.2 * s[2], 0.2 * s[0]};
     state.set(at, to_conserved({1, velocity, 0.6, state.centre_field(at)}, state.gas));
   });
+}
+
+/// For a polar or spherical grid: eddies and loops that fade towards the walls and the axis.
+void set_round_bench_state(Solver& solver, bool has_field) {
+  Config config;
+  config.problem = solver.problem();
+  const Grid& grid = config.problem.grid;
+  const int around = grid.azimuth();
+  const auto pattern = [&](double mean, double swing, double phase) {
+    return ScalarFunction{[=, &grid](const Vec3& x, double /*time*/) {
+      const auto angle = [&](int d) {
+        return pi * (x[d] - grid.lower[d]) / (grid.upper[d] - grid.lower[d]);
+      };
+      const double fade = std::sin(angle(0)) * (grid.spherical() ? std::sin(angle(1)) : 1);
+      const double turns = angle(around) + (grid.polar() ? angle(2) : 0);
+      return fade * (mean + swing * fade * std::sin(2 * turns + phase));
+    }};
+  };
+  InitialSettings& initial = config.initial;
+  initial.density.evaluate = [](const Vec3& /*x*/, double /*time*/) { return 1.0; };
+  initial.pressure.evaluate = [](const Vec3& /*x*/, double /*time*/) { return 0.6; };
+  for (int d = 0; d < 3; ++d) {
+    initial.velocity[d] = pattern(d == around ? 0.5 : 0, 0.5, d);
+    if (has_field) initial.vector_potential[d] = pattern(d == around ? 0.2 : 0, 0.1, -d);
+  }
+  set_initial_state(config, solver);
 }
 
 /// Mean and extremes over the ranks of the seconds per step in one phase.
@@ -190,7 +248,11 @@ void print_bench_table(const Solver& solver, const BenchResult& result) {
 int bench(const Communicator& communicator, const BenchOptions& options) {
   Solver solver(communicator, bench_problem(options));
   // No simulated kernel reads the state, and thousands of ranks would take minutes to set it.
-  if (kernel_stand_in == nullptr) set_bench_state(solver.state(), options.no_field ? 0 : 1);
+  if (kernel_stand_in == nullptr && solver.problem().grid.uniform()) {
+    set_bench_state(solver.state(), options.no_field ? 0 : 1);
+  } else if (kernel_stand_in == nullptr) {
+    set_round_bench_state(solver, !options.no_field);
+  }
   const BenchResult result = time_steps(solver, options.steps);
   if (!communicator.is_root()) return 0;
   if (options.json) {

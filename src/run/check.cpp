@@ -9,8 +9,10 @@
 #include "run/commands.hpp"
 #include "run/console.hpp"
 #include "run/load_solver.hpp"
+#include "run/worst_cell.hpp"
 #include "scheme/instruction_set.hpp"
 #include "setup/memory.hpp"
+#include "setup/stretch.hpp"
 
 namespace solenoid {
 namespace {
@@ -22,9 +24,10 @@ Block largest_block(const Grid& grid, const Ranks& cut) {
   return block_at(grid, cut, {}, simd_lanes());
 }
 
-Grid coarsened(Grid grid, Index factor) {
-  for (Index& cells : grid.cells) cells = std::max(cells / factor, std::min(cells, ghost_layers));
-  return grid;
+Grid coarsened(const Grid& grid, Index factor) {
+  Index3 fewer = grid.cells;
+  for (Index& cells : fewer) cells = std::max(cells / factor, std::min(cells, ghost_layers));
+  return with_cells(grid, fewer);
 }
 
 /// The whole factor by which the grid must be coarsened for a trial on the ranks at hand.
@@ -45,13 +48,17 @@ Index trial_coarsening(const Communicator& communicator, const Config& config) {
 struct FirstStep {
   double dt;
   Floors floors;
+  std::string limit;  ///< What sets it.
 };
 
 /// Sets up the initial state, which checks it.
 FirstStep try_initial_state(const Communicator& communicator, const Config& config) {
   const std::unique_ptr<Solver> solver = load_solver(communicator, config, {});
   const SchemeSettings& scheme = solver->problem().scheme;
-  return {config.time.cfl / starting_rate(*solver), {scheme.density_floor, scheme.pressure_floor}};
+  const double rate = starting_rate(*solver);
+  return {config.time.cfl / rate,
+          {scheme.density_floor, scheme.pressure_floor},
+          describe_step_limit(*solver, rate)};
 }
 
 std::optional<FirstStep> find_first_step(const Communicator& communicator, Config config,
@@ -59,13 +66,15 @@ std::optional<FirstStep> find_first_step(const Communicator& communicator, Confi
   if (ranks != communicator.size()) config.problem.ranks = {};
   const Index factor = trial_coarsening(communicator, config);
   if (factor <= 1) return try_initial_state(communicator, config);
+  const double least = least_width(config.problem.grid);
   config.problem.grid = coarsened(config.problem.grid, factor);
   warn(communicator, fmt::format("the grid is too large to set up here: the initial state is tried "
                                  "on one {} times coarser, and the time step is an estimate",
                                  factor));
   try {
     const FirstStep coarse = try_initial_state(communicator, config);
-    return FirstStep{coarse.dt / factor, coarse.floors};
+    return FirstStep{coarse.dt * least / least_width(config.problem.grid), coarse.floors,
+                     coarse.limit + " (on the coarser grid)"};
   } catch (const InputError& error) {
     warn(communicator, fmt::format("on that grid: {}", error.what()));
     return std::nullopt;
@@ -125,6 +134,7 @@ int check(const Communicator& communicator, const Config& config, int ranks) {
                           first->dt, steps)
             : "# First time step: unknown");
   if (first) {
+    say(communicator, "# It is set by " + first->limit);
     say(communicator, fmt::format("# Floors: density {:.6g}, pressure {:.6g}",
                                   first->floors.density, first->floors.pressure));
   }

@@ -19,6 +19,7 @@ struct BenchOptions {
   int steps = 0;                            ///< 0: as many as take a few seconds.
   std::string scheme = "default";
   std::string geometry = "cartesian";
+  bool poles = false;  ///< Whether a polar or spherical grid reaches the axis.
   bool isothermal = false;
   bool no_field = false;
   bool as_if_cut = false;

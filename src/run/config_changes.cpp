@@ -14,10 +14,24 @@ bool is_within(const ConfigChange& change, const std::string& section) {
   return change.key == section || change.key.starts_with(section + '.');
 }
 
+/// Whether the gas turns from one to another of adiabatic, isothermal and locally isothermal.
+bool changes_kind_of_gas(const ConfigChange& change) {
+  return change.key == "physics.sound_speed" &&
+         (change.before.empty() || change.after.empty() ||
+          parse_number(change.before).has_value() != parse_number(change.after).has_value());
+}
+
+/// The velocities are those in the frame, and the sheared sides have slid since t = 0.
+bool changes_rotation(const ConfigChange& change) {
+  if (change.key == "boundaries.x") return change.after == "shear_periodic";
+  return is_within(change, "physics.rotation") &&
+         parse_number(change.before).value_or(0) != parse_number(change.after).value_or(0);
+}
+
 bool is_impossible(const ConfigChange& change) {
   const bool comes_or_goes = change.before.empty() || change.after.empty();
-  return is_within(change, "grid") ||
-         (comes_or_goes && (is_within(change, "tracers") || change.key == "physics.sound_speed"));
+  return is_within(change, "grid") || (comes_or_goes && is_within(change, "tracers")) ||
+         changes_kind_of_gas(change) || changes_rotation(change);
 }
 
 std::string describe_change(const ConfigChange& change) {
@@ -35,9 +49,10 @@ void refuse_impossible_changes(const std::vector<ConfigChange>& changes,
     if (is_impossible(change)) refused += "\n  " + describe_change(change);
   }
   if (refused.empty()) return;
-  throw InputError(fmt::format(
-      "cannot go on from {}, since a run keeps its grid, its tracers and its kind of gas:{}",
-      checkpoint.string(), refused));
+  throw InputError(
+      fmt::format("cannot go on from {}, since a run keeps its grid, its rotation, its tracers and "
+                  "its kind of gas:{}",
+                  checkpoint.string(), refused));
 }
 
 bool changes_any(const std::vector<ConfigChange>& changes,

@@ -183,7 +183,9 @@ Primitive ShockTube::on_grid(const Primitive& w) const {
 
 ShockTube find_shock_tube(const Config& config) {
   const Grid& grid = config.problem.grid;
-  if (grid.cylindrical()) refuse_tube("its grid is not Cartesian");
+  if (!grid.cartesian()) refuse_tube("its grid is not Cartesian");
+  if (config.problem.rotation.any()) refuse_tube("it has physics.rotation");
+  if (config.problem.gas.is_local) refuse_tube("its physics.sound_speed varies");
   if (!config.initial.file.empty()) refuse_tube("its initial state is a file, and not formulas");
   if (!config.problem.sources.empty()) {
     refuse_tube("it has gravity, cooling, diffusion, driving or a moving frame");

@@ -10,23 +10,26 @@ namespace {
 
 constexpr double not_finite = std::numeric_limits<double>::infinity();
 
+Primitive as_swept(const State& state, const Index3& at) {
+  return to_primitive(without_orbit(state, at), state.gas);
+}
+
 /// A cell's largest signal speed over its width.
 double rate_of_cell(const State& state, const Index3& at) {
   const Primitive w = state.primitive(at);
   double sum = w.density + w.pressure + dot(w.velocity, w.velocity) + dot(w.field, w.field);
   for (int n = 0; n < state.tracers.variables(); ++n) sum += state.tracers(n, at);
-  return std::isfinite(sum) ? signal_rate(to_primitive(without_orbit(state, at), state.gas),
-                                          state.gas, state.metric.inverse_widths(at))
-                            : not_finite;
+  return std::isfinite(sum)
+             ? signal_rate(as_swept(state, at), state.gas, state.metric.inverse_widths(at))
+             : not_finite;
 }
 
 Index3 global_index(const Block& block, const Index3& at) {
   return {block.offset[0] + at[0], block.offset[1] + at[1], block.offset[2] + at[2]};
 }
 
-std::string describe_cell(const Config& config, const State& state, const Index3& at) {
+std::string name_cell(const State& state, const Index3& at) {
   const Grid& grid = state.block.grid;
-  const Primitive w = state.primitive(at);
   std::string indices;
   std::string position;
   for (int d = 0; d < grid.dimensions; ++d) {
@@ -35,7 +38,13 @@ std::string describe_cell(const Config& config, const State& state, const Index3
     position +=
         fmt::format("{}{} = {:.8g}", comma, grid.axis_name(d), state.block.centre(d, at[d]));
   }
-  std::string text = fmt::format("cell ({}), at {}:", indices, position);
+  return fmt::format("cell ({}), at {}", indices, position);
+}
+
+std::string describe_cell(const Config& config, const State& state, const Index3& at) {
+  const Grid& grid = state.block.grid;
+  const Primitive w = state.primitive(at);
+  std::string text = name_cell(state, at) + ":";
   const auto add = [&](const std::string& name, double value) {
     text += fmt::format("\n  {} = {:.8g}", name, std::isnan(value) ? std::abs(value) : value);
   };
@@ -49,9 +58,25 @@ std::string describe_cell(const Config& config, const State& state, const Index3
   return text;
 }
 
-}  // namespace
+std::string describe_crossing(const State& state, const Index3& at) {
+  const Primitive w = as_swept(state, at);
+  Vec3 speeds{}, rates{};
+  for (int d = 0; d < 3; ++d) {
+    speeds[d] = std::abs(w.velocity[d]) + fast_speed(w, d, state.gas);
+    rates[d] = speeds[d] * state.metric.inverse_width(d, at);
+  }
+  const auto axis = static_cast<int>(std::ranges::max_element(rates) - rates.begin());
+  return fmt::format("{}, which is {:.4g} wide along {}, with a signal speed of {:.4g}",
+                     name_cell(state, at), 1 / state.metric.inverse_width(axis, at),
+                     state.block.grid.axis_name(axis), speeds[axis]);
+}
 
-std::string describe_worst_cell(const Config& config, const Solver& solver, double solver_rate) {
+struct WorstCell {
+  double rate;
+  std::string text;
+};
+
+WorstCell find_worst_cell(const Solver& solver, const auto& describe) {
   const State& state = solver.state();
   const Communicator& communicator = solver.communicator();
   double own_rate = -1;
@@ -71,8 +96,26 @@ std::string describe_worst_cell(const Config& config, const Solver& solver, doub
   const double order =
       own_rate == rate ? cell[0] + cells[0] * (cell[1] + cells[1] * cell[2]) : not_finite;
   const bool mine = communicator.min(order) == order;
-  std::string text = describe_cell(config, state, worst);
+  std::string text = describe(worst);
   communicator.broadcast(text, static_cast<int>(communicator.max(mine ? communicator.rank() : 0)));
+  return {rate, text};
+}
+
+}  // namespace
+
+std::string describe_step_limit(const Solver& solver, double solver_rate) {
+  const auto [rate, text] = find_worst_cell(
+      solver, [&](const Index3& at) { return describe_crossing(solver.state(), at); });
+  if (solver_rate <= rate * (1 + 1e-9)) return text;
+  return fmt::format(
+      "an inflow, a source term, rotation or flow away from the axis. A step {:.3g} times as long "
+      "would suit {}",
+      solver_rate / rate, text);
+}
+
+std::string describe_worst_cell(const Config& config, const Solver& solver, double solver_rate) {
+  const auto [rate, text] = find_worst_cell(
+      solver, [&](const Index3& at) { return describe_cell(config, solver.state(), at); });
   if (rate == not_finite) return "The first bad value is in " + text;
   const char* elsewhere =
       solver_rate <= 2 * rate

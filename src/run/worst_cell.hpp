@@ -12,4 +12,8 @@ namespace solenoid {
 /// is the largest that the last step returned.
 std::string describe_worst_cell(const Config& config, const Solver& solver, double solver_rate);
 
+/// One line on what sets the time step: the cell with the fastest signal and its axis, or else
+/// that none does. Collective.
+std::string describe_step_limit(const Solver& solver, double solver_rate);
+
 }  // namespace solenoid

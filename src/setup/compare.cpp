@@ -1,5 +1,6 @@
 // The differences between two resolved configs.
 #include "setup/config.hpp"
+#include "setup/formula_syntax.hpp"
 #include "setup/text.hpp"
 #include "setup/tree.hpp"
 
@@ -24,6 +25,19 @@ void collect_changes(const Node& before, const Node& after, const std::string& p
   }
 }
 
+/// A map changes with the constants in it, so this adds their values to its text.
+void spell_out_maps(Node& root) {
+  if (!root["grid"]["stretch"]) return;
+  for (Node& axis : root.entry("grid").entry("stretch").children) {
+    Node* map = axis.find("map");
+    if (map == nullptr) continue;
+    for (const Token& token : tokenise_formula(map->text)) {
+      const Node& constant = root["constants"][token.text];
+      if (constant && token.text != "u") map->text += ", " + token.text + " = " + constant.text;
+    }
+  }
+}
+
 /// A resolved config, with its numbers marked so that they are shown without quotes.
 Node parse_resolved(const std::string& text) {
   Node root = parse_yaml(text, {"the resolved config"});
@@ -32,6 +46,7 @@ Node parse_resolved(const std::string& text) {
     for (Node& child : node.children) self(self, child);
   };
   mark(mark, root);
+  spell_out_maps(root);
   return root;
 }
 

@@ -74,6 +74,7 @@ class Scope::Machine {
     Term* term = nullptr;  ///< Null until defined, and if that failed.
     bool refused = false;
     bool used = false;
+    bool is_definition = false;
   };
 
   Machine(const Grid& own_grid, const std::vector<std::string>& tracers) : grid(own_grid) {
@@ -202,6 +203,8 @@ class Scope::Machine {
                             ? "this must be a constant, and may use only the constants above it"
                             : "constants come first, then definitions, each in their order"));
     }
+    if (depends == Depends::u && entry.is_definition)
+      throw InputError(in_quotes(name) + " is a definition, but " + only_u);
     return if_allowed(*entry.term, name, depends);
   }
 
@@ -329,6 +332,7 @@ void Scope::define(const std::string& name, const std::string& formula, Depends 
     throw InputError(in_quotes(name) + " already has a meaning in formulas; choose another name");
   }
   entry.term = &machine_->compile(formula, depends);
+  entry.is_definition = depends != Depends::nothing;
 }
 
 void Scope::refuse(const std::string& name) {

@@ -8,7 +8,8 @@
 namespace solenoid {
 inline namespace v1 {
 
-/// On a cylindrical grid x, y and z stand for r, phi and z. A missing axis has coordinate 0.
+/// On a cylindrical or polar grid x, y and z stand for r, phi and z, and on a spherical one for r,
+/// theta and phi. A missing axis has coordinate 0, but theta has pi/2.
 struct Vector {
   double x = 0;
   double y = 0;
@@ -65,7 +66,7 @@ class Setup {
   void initial_state(OfPosition<Fluid> state, OfPosition<Vector> vector_potential = {});
   void initial_tracer(const std::string& name, OfPosition<double> concentration);
 
-  /// Prescribes the gas beyond a side of axis "x", "y", "z" or "r". If `where` is given, the
+  /// Prescribes the gas beyond a side of an axis, such as "x" or "theta". If `where` is given, the
   /// config's kind of boundary holds on the rest of that side.
   void inflow(const std::string& axis, Side side, OfPositionAndTime<Fluid> state,
               OfPositionAndTime<bool> where = {});
