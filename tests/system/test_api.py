@@ -103,6 +103,20 @@ def test_a_torque_spins_a_cylinder(run_case, physics):
     assert history["spin_energy"][-1] == pytest.approx(history["kinetic_energy"][-1], rel=0.01)
 
 
+def test_a_torque_spins_a_stretched_ring_of_locally_isothermal_gas(run_case):
+    output = run_case("spin", {
+        "grid": {"geometry": "polar", "cells": [8, 4], "lower": [1, 0], "upper": [2, "2*pi"],
+                 "stretch": {"r": "log"}},
+        "boundaries": {"r": "reflecting", "phi": "periodic"}, "physics": {"sound_speed": "1/r"},
+        "initial": {"density": "r^2"}, "time": {"end": 0.1}})
+    nodes, history, end = 2**np.linspace(0, 1, 9), output.history, output.snapshot()
+    r = 0.5 * (nodes[1:] + nodes[:-1])
+    torque = (r * r * np.pi * np.diff(nodes**2)).sum()
+    assert history["angular_momentum"] == pytest.approx(torque * history["time"], rel=1e-12)
+    assert history["spin_energy"][-1] == pytest.approx(history["kinetic_energy"][-1], rel=0.01)
+    assert (end["pressure"] / end["density"])[0, 0] == pytest.approx(1 / r**2, rel=1e-14)
+
+
 def test_code_gives_the_same_bits_as_formulas(run_case):
     inflow = {"density": "1 + t", "pressure": 2, "velocity": {"phi": "0.5*r", "z": 4},
               "magnetic_field": {"phi": "0.125*r", "z": 0.75}, "tracers": {"dye": 1}}
@@ -127,6 +141,8 @@ def test_code_gives_the_same_bits_as_formulas(run_case):
     ("spin", CYLINDER, "no initial state"), ("inflow", UNIFORM, "periodic"),
     ("inflow", CYLINDER, "the grid lacks"), ("taken_name", UNIFORM, "kinetic_energy"),
     ("exception", UNIFORM, "the table is missing"),
+    ("inflow", {**UNIFORM, "boundaries": "shear_periodic",
+                "physics": {"rotation": {"omega": 1, "shear": 1}}}, "periodic or the axis"),
 ])
 def test_mistakes_are_refused_before_anything_is_written(run_case, case, config, cause):
     output = run_case(case, config, status=2)

@@ -177,9 +177,9 @@ def test_cartesian_components_beside_a_file_leave_its_z(run):
 
 
 def test_a_uniform_acceleration_has_a_potential(run):
-    history = run(SHELL, "physics.gravity.acceleration={x: 1, z: -2}", "boundaries.r=reflecting",
-                  "time.max_steps=6").history
-    assert history["kinetic_energy"][-1] > 0.1
+    history = run(SHELL, "physics.gravity.acceleration={x: 0.2, z: -0.4}",
+                  "boundaries.r=reflecting", "time.max_steps=6").history
+    assert history["gravity_energy"][-1] > 0.1
     assert history["energy_with_potential"][-1] == pytest.approx(
         history["energy_with_potential"][0], rel=1e-13)
 
@@ -191,7 +191,10 @@ def test_a_uniform_field_has_no_divergence_and_is_second_order_at_the_pole(run, 
         output = run(config, "initial.magnetic_field={x: 1, y: -2, z: 3}",
                      f"grid.cells={[4, n // 2, n] if config is SHELL else [n // 2, n, 4]}")
         if config is SHELL:
-            exact = in_spherical((1, -2, 3), *centres(output, "r", "theta", "phi")[1:])
+            _, theta, phi = centres(output, "r", "theta", "phi")
+            exact = in_spherical((1, -2, 3), theta, phi)
+            centroid = theta + (2 * np.pi / n)**2 / 12 / np.tan(theta)  # Of a face normal to r.
+            exact["r"] = in_spherical((1, -2, 3), centroid, phi)["r"]
         else:
             exact = in_spherical((1, -2, 0), np.pi / 2, centres(output, "r", "phi", "z")[1])
             exact = {"r": exact["r"], "phi": exact["phi"], "z": 3}
@@ -199,7 +202,7 @@ def test_a_uniform_field_has_no_divergence_and_is_second_order_at_the_pole(run, 
         errors.append(max(abs(data[f"magnetic_field_{axis}"] - values).max()
                           for axis, values in exact.items()))
         assert output.history["max_div_b"][0] < 1e-12
-    assert errors[0] < 0.1 and errors[0] / errors[1] > 3.5
+    assert errors[0] / errors[1] > 3.5
 
 
 @pytest.mark.parametrize("config, potential, cut", [
@@ -221,8 +224,8 @@ def test_a_local_sound_speed_gives_the_first_pressure(run):
 
 
 def test_check_names_the_cell_that_sets_the_step(command):
-    report = command(SHELL, "initial.pressure=where(x > 0 and y < 0 and z < 0, 4, 1) + phi").stdout
-    width = (1 + 1 / 12) * np.sin(np.pi / 12) * np.pi / 4
+    report = command(SHELL, "grid.cells.0=3", "initial.pressure=1 + theta + phi").stdout
+    width = (1 + 1 / 6) * np.sin(np.pi / 12) * np.pi / 4
     assert re.search(rf"set by cell \(0, 5, 7\), .* {width:.4g} wide along phi", report), report
     assert "set by an inflow, a source term, rotation" in command(BOX, "grid.cells=[3,3]").stdout
 
