@@ -94,6 +94,7 @@ void check_fit(hid_t file, const FileSummary& stored, const Config& config) {
   require(stored.rotation.omega == config.problem.rotation.omega, "physics.rotation.omega");
   require(stored.rotation.shear == config.problem.rotation.shear, "physics.rotation.shear");
   require(stored.gas.isothermal() == config.problem.gas.isothermal(), "physics.eos");
+  require(stored.gas.is_local == config.problem.gas.is_local, "whether physics.sound_speed varies");
   std::set<std::string> tracers;
   for (const std::string& name : config.tracer_names) {
     tracers.insert("tracer_" + h5::link_name(name));
@@ -196,8 +197,6 @@ CheckpointHeader read_checkpoint(const std::filesystem::path& file, const Config
   for_each(state.block.interior(), [&](const Index3& at) {
     const Vec3 field = state.centre_field(at);
     for (int d = 0; d < 3; ++d) state.cells(var::field + d, at) = field[d];
-    // The checkpoint may have had local sound speeds here.
-    if (state.gas.isothermal() && !state.gas.is_local) state.cells(var::energy, at) = 0;
   });
   return header_of(record);
 }

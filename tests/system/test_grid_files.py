@@ -38,6 +38,10 @@ def curved(geometry, cells, stretch=None, **changes):
     }
 
 
+def long(*values):
+    return pytest.param(*values, marks=pytest.mark.long)
+
+
 def slices(**positions):
     return {"slices": {axis: {"axis": axis, "position": position, "every_steps": 2}
                        for axis, position in positions.items()}}
@@ -193,6 +197,7 @@ def test_paraview_turns_vectors_of_single_precision(run):
     check_paraview(output.directory / "snapshots.xdmf", output.snapshots)
 
 
+@pytest.mark.long
 def test_the_curved_mesh_takes_no_space(run):
     snapshot = run(curved("spherical", [16, 16, 16]), "time.max_steps=1").snapshots[0]
     file = File(snapshot)
@@ -200,9 +205,9 @@ def test_the_curved_mesh_takes_no_space(run):
     assert snapshot.stat().st_size < arrays + 20000
 
 
-@pytest.mark.parametrize("geometry, cells", [("polar", [5, 8]), ("polar", [5, 8, 4]),
-                                             ("spherical", [5]), ("spherical", [5, 6]),
-                                             ("spherical", [5, 6, 8])])
+@pytest.mark.parametrize("geometry, cells", [
+    ("polar", [5, 8]), ("spherical", [5, 6]), long("polar", [5, 8, 4]), long("spherical", [5]),
+    long("spherical", [5, 6, 8])])
 def test_yt_opens_uniform_curved_grids(run, geometry, cells):
     import yt
     output = run(curved(geometry, cells, output=slices(**{AXES[geometry][1]: 0.7})))
@@ -218,7 +223,8 @@ def test_yt_opens_uniform_curved_grids(run, geometry, cells):
                                           file.fields[f"velocity_{ours}"])
 
 
-@pytest.mark.parametrize("config", [STRETCHED_BOX, disc(output=slices(phi=2))], ids=["box", "disc"])
+@pytest.mark.parametrize("config", [STRETCHED_BOX, long(disc(output=slices(phi=2)))],
+                         ids=["box", "disc"])
 def test_yt_refuses_stretched_grids(run, config):
     import yt
     paths = list(run(config).directory.glob("s*.h5"))
@@ -276,7 +282,8 @@ def test_a_checkpoint_guards_its_stretch_rotation_and_gas(run, tmp_path):
     config["grid"]["stretch"] = {"r": {"map": "u + bend*u^2"}}
     checkpoint = max(run(config).directory.glob("checkpoints/*.h5"))
     for change, key in [("constants.bend=0.2", "grid.stretch"),
-                        ("physics.rotation.omega=1", "physics.rotation.omega")]:
+                        ("physics.rotation.omega=1", "physics.rotation.omega"),
+                        ("physics.sound_speed=2", "physics.sound_speed")]:
         assert key in run(config, "--restart", checkpoint, change, status=2).process.stderr
 
     def move_node(file):
@@ -289,10 +296,6 @@ def test_a_checkpoint_guards_its_stretch_rotation_and_gas(run, tmp_path):
         done = solenoid("info", tmp_path / "damaged.h5", status=1)
         assert "fails its checksum" in done.stdout + done.stderr
 
-    uniform = run(config, "--restart", checkpoint, "physics.sound_speed=2", "time.max_steps=3")
-    data = uniform.snapshot()
-    np.testing.assert_array_equal(data["pressure"], 4 * data["density"])
-
 
 def from_file(config, path, cells):
     return {**config, "initial": {"file": str(path)}, "grid": {**config["grid"], "cells": cells}}
@@ -300,9 +303,9 @@ def from_file(config, path, cells):
 
 @pytest.mark.parametrize("config, finer", [
     (curved("spherical", [4, 6, 8], WAVY), [8, 18, 16]),
-    (curved("spherical", [4, 6]), [12, 12]),
+    long(curved("spherical", [4, 6]), [12, 12]),
     (disc(), [12, 16]),
-    (STRETCHED_BOX, [18, 10])], ids=["shell", "meridian", "disc", "box"])
+    long(STRETCHED_BOX, [18, 10])], ids=["shell", "meridian", "disc", "box"])
 def test_a_run_starts_from_a_snapshot_of_the_same_or_a_coarser_grid(run, config, finer):
     coarse = run(config)
     before = File(coarse.snapshots[-1])
