@@ -70,6 +70,17 @@ void examine_arrays(hid_t file) {
   }
 }
 
+/// To within the rounding in which two C libraries may differ.
+bool have_same_nodes(const Grid& a, const Grid& b) {
+  for (int d = 0; d < 3; ++d) {
+    const double rounding = 1e-14 * (std::abs(a.lower[d]) + std::abs(a.upper[d]));
+    for (Index i = 0; i < a.cells[d] && (a.stretched(d) || b.stretched(d)); ++i) {
+      if (std::abs(a.coordinate(d, i) - b.coordinate(d, i)) > rounding) return false;
+    }
+  }
+  return true;
+}
+
 void check_fit(hid_t file, const FileSummary& stored, const Config& config) {
   const Grid& grid = config.problem.grid;
   const auto require = [](bool same, const char* key) {
@@ -79,7 +90,11 @@ void check_fit(hid_t file, const FileSummary& stored, const Config& config) {
   require(stored.grid.cells == grid.cells, "grid.cells");
   require(stored.grid.lower == grid.lower, "grid.lower");
   require(stored.grid.upper == grid.upper, "grid.upper");
+  require(have_same_nodes(stored.grid, grid), "grid.stretch");
+  require(stored.rotation.omega == config.problem.rotation.omega, "physics.rotation.omega");
+  require(stored.rotation.shear == config.problem.rotation.shear, "physics.rotation.shear");
   require(stored.gas.isothermal() == config.problem.gas.isothermal(), "physics.eos");
+  require(stored.gas.is_local == config.problem.gas.is_local, "whether physics.sound_speed varies");
   std::set<std::string> tracers;
   for (const std::string& name : config.tracer_names) {
     tracers.insert("tracer_" + h5::link_name(name));

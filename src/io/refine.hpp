@@ -24,6 +24,11 @@ struct StatePatch {
 /// tracers, the flux through each of its faces, and its divergence of the field.
 ///
 /// The patch's first and last cells have no slope, so give it a margin of one cell.
-StatePatch refine(const StatePatch& coarse, int axis, Index factor);
+/// `stretch` is that of the fine axis, whose nodes include the coarse ones.
+StatePatch refine(const StatePatch& coarse, int axis, Index factor,
+                  std::shared_ptr<const Stretch> stretch = nullptr);
+
+/// The grid of fewer cells, by whole factors, whose nodes are among this one's.
+Grid coarsened(const Grid& grid, const Index3& cells);
 
 }  // namespace solenoid
