@@ -1,6 +1,7 @@
 #include "boundary/boundaries.hpp"
 
 #include "boundary/wall.hpp"
+#include "boundary/wind.hpp"
 
 namespace solenoid {
 
@@ -236,6 +237,9 @@ void Boundaries::fill_for_sweep(int axis, const Box& across, double time, const 
     const BoundaryKind kind = boundary->kind;
     const Box ghosts = state_.block.beyond(axis, side, ghost_layers, across);
     turn_back(axis, side, ghosts);
+    const Grid& grid = state_.block.grid;
+    if (kind == BoundaryKind::outflow && axis == 0 && (grid.polar() || grid.spherical()))
+      continue_wind(state_, side, across);
     if (is_conducting(kind)) tie_ghosts(state_, settings_, axis, side, across);
     pour_in(axis, side, ghosts, time, &swept);
   }

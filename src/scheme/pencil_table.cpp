@@ -1,5 +1,7 @@
 #include "scheme/pencil_table.hpp"
 
+#include "boundary/quantity.hpp"
+
 namespace solenoid {
 namespace {
 
@@ -39,15 +41,16 @@ PencilCell measure_cell(const State& state, int axis, Index i, bool has_coriolis
   return cell;
 }
 
-/// The half step of the geometric terms keeps such a ghost an exact image.
-PencilCell mirrored(PencilCell cell) {
+/// The half step of the geometric terms keeps such a ghost an exact image. `sign` is that with
+/// which the velocity around is mirrored.
+PencilCell mirrored(PencilCell cell, double sign) {
   for (Weights* weights :
        {&cell.flux, &cell.torque[0], &cell.torque[1], &cell.field[0], &cell.field[1]})
     std::swap(weights->lower, weights->upper);
   std::swap(cell.ring_ratios[0], cell.ring_ratios[1]);
   for (double& curvature : cell.curvature) curvature = -curvature;
   const auto [around, push, drain, shear] = cell.coriolis;
-  cell.coriolis = {around, -push, {-drain.upper, -drain.lower}, -shear};
+  cell.coriolis = {around, -sign * push, {-sign * drain.upper, -sign * drain.lower}, -sign * shear};
   return cell;
 }
 
@@ -67,7 +70,10 @@ PencilTable::PencilTable(const State& state, const BoundarySettings& settings, i
       return grid.scale(grid.azimuth(), axis, block.node(axis, node));
     };
     if (is_beyond && is_mirror(settings.sides[axis][side].kind)) {
-      cells.push_back(mirrored(measure_cell(state, axis, 2 * side * n - 1 - i, has_coriolis)));
+      const double sign = mirror_sign(grid, settings.sides[axis][side].kind, axis,
+                                      {0, Quantity::Kind::velocity, grid.azimuth()});
+      cells.push_back(
+          mirrored(measure_cell(state, axis, 2 * side * n - 1 - i, has_coriolis), sign));
     } else {  // An open side may lie so near the axis that its ghosts reach across it.
       const bool is_across = is_beyond && std::min(arm(i), arm(i + 1)) < 0;
       const Index last = side * (grid.cells[axis] - 1) - block.offset[axis];

@@ -134,12 +134,13 @@ def test_same_bits_on_any_cut_and_across_a_restart(run, config, cut):
 
 
 def test_a_vortex_seen_from_a_rotating_frame(run):
-    """It is steady in any frame that turns about its centre."""
+    """Pressure balances the centrifugal force of the two rotations together."""
     def config(n):
-        state = {"density": 1, "pressure": "1 - g^2/2", "velocity": ["y*(0.3 - g)", "x*(g - 0.3)", 0]}
-        return {"grid": box([n, n], -5, 5), "boundaries": {axis: [{"inflow": state}] * 2 for axis in "xy"},
+        return {"grid": box([n, n], -6, 6), "boundaries": "reflecting", "time": {"end": 2},
                 "definitions": {"g": "0.3*exp((1 - x^2 - y^2)/2)"},
-                "physics": {"rotation": {"omega": 0.3}}, "initial": state, "time": {"end": 2}}
+                "physics": {"rotation": {"omega": 0.4}},
+                "initial": {"density": 1, "velocity": ["-y*g", "x*g", 0],
+                            "pressure": "1 + 0.08*(x^2 + y^2) - 0.8*g - g^2/2"}}
 
     assert order([change(run(config(n))) for n in (32, 64, 128)]).min() > 1.8
 
