@@ -8,7 +8,9 @@ from .exact import exact_solution
 from .grid import Grid
 from .run import Run
 from .snapshot import Snapshot
-from .statistics import distribution, spectrum
+from .statistics import distribution, integral, mean, profile, spectrum
+from .yt_dataset import to_yt
 
 __version__ = "0.1.0"
-__all__ = ["Grid", "InputError", "Run", "Snapshot", "distribution", "exact_solution", "spectrum"]
+__all__ = ["Grid", "InputError", "Run", "Snapshot", "distribution", "exact_solution", "integral",
+           "mean", "profile", "spectrum", "to_yt"]

@@ -15,6 +15,7 @@ COMMANDS = {
     "overview": "the fields that say most, and the energies (the default)",
     "image": "fields on a plane, with field lines or arrows",
     "cut": "fields along a line, with the exact solution if asked",
+    "profile": "fields along an axis, averaged over the volume across it",
     "history": "columns of history.csv against time",
     "spectrum": "power spectra of kinetic, magnetic, velocity or any field",
     "distribution": "the share of the volume at each value of a field",
@@ -26,13 +27,17 @@ EXAMPLES = """examples:
   solenoid-plot image out/orszag_tang pressure current_z --lines --time 0.3
   solenoid-plot cut out/tube_2a density --exact -o tube.pdf
   solenoid-plot movie out/blast beta --at z=0
+  solenoid-plot image out/torus density --at theta=pi/2
 
 `solenoid-plot COMMAND --help` lists a command's options."""
 
 
 def number(text: str) -> float:
-    """Also takes a fraction, such as -5/3."""
+    """Also takes a fraction, such as -5/3, or a multiple of pi, such as 3pi/4."""
+    multiple = re.fullmatch(r"(-?)(?:([\d.]+)\*?)?pi(?:/([\d.]+))?", text)
     try:
+        if multiple:
+            return float(multiple[1] + (multiple[2] or "1")) * math.pi / float(multiple[3] or 1)
         return float(Fraction(text))
     except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(f"'{text}' is not a number") from None
@@ -71,7 +76,7 @@ def _add_image_options(parser: argparse.ArgumentParser) -> None:
                         help="the ends of the colour scale")
     parser.add_argument("--cmap", help="a colour map of Matplotlib's")
     parser.add_argument("--no-mirror", dest="mirror", action="store_false",
-                        help="show only r > 0 of a cylindrical run")
+                        help="show only one side of the axis of symmetry")
 
 
 def _add_options(parser: argparse.ArgumentParser, command: str) -> None:
@@ -91,8 +96,10 @@ def _add_options(parser: argparse.ArgumentParser, command: str) -> None:
         parser.add_argument("--linear", dest="log", action="store_const", const=False)
     if command in ("image", "movie"):
         _add_image_options(parser)
+    if command in ("cut", "profile"):
+        parser.add_argument("--along", metavar="AXIS",
+                            help="default: r if polar or spherical, else the one with most cells")
     if command == "cut":
-        parser.add_argument("--along", metavar="AXIS", help="default: the one with most cells")
         parser.add_argument("--exact", action="store_true", help="add a tube's exact solution")
     if command == "spectrum":
         parser.add_argument("--slope", type=number, help="add a power law, such as -5/3")

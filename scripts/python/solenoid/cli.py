@@ -70,7 +70,10 @@ def _figure(args: Namespace) -> Figure:
         return plots.image_figure(snapshot, names, **_image_options(args))
     figure, axes = plots.panels(len(names), caption(snapshot), (5.4, 4.0))
     for ax, name in zip(axes, names):
-        plots.distribution(ax, snapshot, name, log=args.log)
+        if args.command == "profile":
+            plots.profile(ax, snapshot, name, along=args.along, log=args.log)
+        else:
+            plots.distribution(ax, snapshot, name, log=args.log)
     return figure
 
 

@@ -14,13 +14,21 @@ from .snapshot import Snapshot
 from .style import axis_label, is_signed, label, plain
 
 
-def line_through(snapshot: Snapshot, along: str | None = None) -> Snapshot:
-    """The row of cells along an axis, by default the longest, through the middle of the others."""
+def _cut_axis(snapshot: Snapshot, along: str | None) -> str:
+    """By default r on a polar or spherical grid, and else the axis with most cells."""
     if not snapshot.axes:
         raise InputError("a cut needs more than one cell")
+    if not along and snapshot.grid.geometry in ("polar", "spherical") and "r" in snapshot.axes:
+        return "r"
     along = along or max(snapshot.axes, key=lambda axis: snapshot.coordinates(axis).size)
     if along not in snapshot.axes:
         raise unknown("axis to cut along named", along, snapshot.axes)
+    return along
+
+
+def line_through(snapshot: Snapshot, along: str | None = None) -> Snapshot:
+    """The row of cells along an axis, through the middle of the others."""
+    along = _cut_axis(snapshot, along)
     return snapshot.middle(*(axis for axis in snapshot.axes if axis != along))
 
 
@@ -29,6 +37,17 @@ def _hide_round_off(ax: Axes, values: Array) -> None:
     middle = float(np.mean(values))
     if np.ptp(values) <= 1e-9 * abs(middle) != 0:
         ax.set_ylim(middle - 0.1 * abs(middle), middle + 0.1 * abs(middle))
+
+
+def _frame(ax: Axes, snapshot: Snapshot, axis: str, title: str, values: Array,
+           log: bool | None) -> None:
+    """A stretched radius that spans over a decade gets a logarithmic scale."""
+    lower, upper = snapshot.bounds(axis)
+    if axis == "r" and axis in snapshot.grid.stretched and 0 < 10 * lower < upper:
+        ax.set_xscale("log")
+    ax.set(xlabel=axis_label(axis), xlim=(lower, upper), yscale="log" if log else "linear")
+    ax.set_title(title, loc="left")
+    _hide_round_off(ax, values)
 
 
 def cut(ax: Axes, snapshot: Snapshot, name: str, *, along: str | None = None,
@@ -42,9 +61,16 @@ def cut(ax: Axes, snapshot: Snapshot, name: str, *, along: str | None = None,
     else:
         ax.plot(x, values, "o", markersize=2.2, markeredgewidth=0, label="Solenoid")
         ax.plot(*exact.along(line, name), "k", linewidth=0.7, label="exact")
-    ax.set(xlabel=axis_label(axis), xlim=line.bounds(axis), yscale="log" if log else "linear")
-    ax.set_title(label(name), loc="left")
-    _hide_round_off(ax, values)
+    _frame(ax, line, axis, label(name), values, log)
+
+
+def profile(ax: Axes, snapshot: Snapshot, name: str, *, along: str | None = None,
+            log: bool | None = None) -> None:
+    """The mean of a field over the volume of each layer across an axis."""
+    axis = _cut_axis(snapshot, along)
+    x, values = statistics.profile(snapshot, name, axis)
+    ax.plot(x, values, linewidth=1.2)
+    _frame(ax, snapshot, axis, f"mean {label(name)}", values, log)
 
 
 def history(ax: Axes, table: Mapping[str, Array], names: Sequence[str], *,
@@ -70,9 +96,9 @@ def history(ax: Axes, table: Mapping[str, Array], names: Sequence[str], *,
 def spectrum(ax: Axes, snapshot: Snapshot, names: Sequence[str] = ("kinetic", "magnetic"), *,
              slope: float | None = None) -> None:
     """Power spectra up to the grid's limit, with a line of the given slope for comparison."""
-    limit = np.pi / max(map(snapshot.grid.spacing, snapshot.axes), default=1)
     for name in names:
         k, power = statistics.spectrum(snapshot, name)
+        limit = np.pi / max(map(snapshot.grid.spacing, snapshot.axes))
         shown = (k > 0) & (k <= limit) & (power > 1e-20 * power.max())
         if not shown.any():
             continue

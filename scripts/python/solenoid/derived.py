@@ -11,26 +11,40 @@ from .grid import Array, Grid
 from .region import Region
 
 Recipe = Callable[[Region], Array]
+CURLS = {"current": "magnetic_field", "vorticity": "velocity"}
 
 
 def square(region: Region, vector: str) -> Array:
     return np.asarray(sum(region[f"{vector}_{axis}"] ** 2 for axis in region.grid.components))
 
 
-def spread(region: Region, name: str, axis: str) -> Array:
-    """One term of a divergence: df/dx, or (1/r) d(r f)/dr."""
+def spread(region: Region, name: str, axis: str, *across: str) -> Array:
+    """(1/h) d(h f)/ds along an axis, where h is the product of the scale factors `across` it."""
     slope = region.derivative(name, axis)
-    return slope + region[name] / region.radius if axis == "r" else slope
+    for direction in across:
+        curvature = region.grid.curvature(direction, axis, region.point)
+        if curvature is not None:
+            slope = slope + curvature * region[name]
+    return slope
 
 
 def divergence(region: Region, vector: str) -> Array:
-    return np.asarray(sum(spread(region, f"{vector}_{axis}", axis) for axis in region.grid.axes))
+    axes = region.grid.axes
+    return np.asarray(sum(spread(region, f"{vector}_{axis}", axis, *axes) for axis in axes))
 
 
 def curl(region: Region, vector: str, component: str) -> Array:
     order = region.grid.components
     one, other = (order[(order.index(component) + by) % 3] for by in (1, 2))
-    return spread(region, f"{vector}_{other}", one) - region.derivative(f"{vector}_{one}", other)
+    return (spread(region, f"{vector}_{other}", one, other)
+            - spread(region, f"{vector}_{one}", other, one))
+
+
+def cartesian(region: Region, vector: str, component: str) -> Array:
+    """The x, y or z of a stored vector, or of a curl."""
+    parts = [curl(region, CURLS[vector], axis) if vector in CURLS else region[f"{vector}_{axis}"]
+             for axis in region.grid.axes]
+    return region.grid.to_cartesian(parts, region.point)["xyz".index(component)]
 
 
 def curl_magnitude(region: Region, vector: str) -> Array:
@@ -38,10 +52,10 @@ def curl_magnitude(region: Region, vector: str) -> Array:
 
 
 def sound_speed(region: Region) -> Array:
-    constant = float(region.attributes.get("sound_speed", 0))
-    if constant > 0:
-        return np.full(region.shape, constant)
-    return (float(region.attributes["gamma"]) * region["pressure"] / region["density"]) ** 0.5
+    if region.constant_sound_speed > 0:
+        return np.full(region.shape, region.constant_sound_speed)
+    gamma = 1 if region.attributes.get("local_sound_speed") else float(region.attributes["gamma"])
+    return (gamma * region["pressure"] / region["density"]) ** 0.5
 
 
 def alfven_speed(region: Region) -> Array:
@@ -61,36 +75,49 @@ def face_field(whole: Region, axis: str) -> Array:
     name, dimension = f"magnetic_field_{axis}", 2 - whole.grid.number(axis)
     if f"faces/{name}" in whole.file:
         return np.asarray(whole.file["faces"][name], dtype=float)
-    cells = np.moveaxis(whole[name], dimension, 0)
-    padded = np.concatenate([[2 * cells[0] - cells[1]], cells, [2 * cells[-1] - cells[-2]]])
-    return np.moveaxis(0.5 * (padded[:-1] + padded[1:]), 0, dimension)
+    cells, centres = whole[name], whole.grid.centres(axis)
+    below = np.clip(np.arange(centres.size + 1) - 1, 0, centres.size - 2)
+    share = whole.grid.along(axis, (whole.grid.nodes(axis) - centres[below])
+                             / np.diff(centres)[below])
+    return np.asarray((1 - share) * np.take(cells, below, dimension)
+                      + share * np.take(cells, below + 1, dimension))
 
 
 def has_flux_function(grid: Grid, cut_axis: str | None) -> bool:
     return len(grid.active) == 2 and cut_axis is None
 
 
-def flux_function(region: Region) -> Array:
-    """A_z, or r A_phi if cylindrical, which is 0 at the lower corner. Field lines are its contours.
+def flux_on_nodes(region: Region) -> Array:
+    """The magnetic flux per unit of the missing coordinate, such as A_z or r sin(theta) A_phi.
 
-    It is summed over the faces, so it is exact on the nodes, and then averaged to the cells.
+    It is summed over the faces from 0 at the lower corner, so it is exact. It has two dimensions.
     """
     grid = region.grid
     if not has_flux_function(grid, region.cut_axis):
         raise InputError("only a two-dimensional run has a flux function")
     first, second = grid.active
-    through_first = face_field(region.whole(), first).squeeze() * grid.spacing(second)
-    through_second = face_field(region.whole(), second).squeeze() * grid.spacing(first)
-    if grid.cylindrical:
-        through_first = through_first * grid.nodes("r")
-        through_second = through_second * grid.centres("r")
-    nodes = np.zeros((through_second.shape[0], through_first.shape[1]))
-    nodes[0, 1:] = -np.cumsum(through_second[0])
-    nodes[1:] = nodes[0] + np.cumsum(through_first, axis=0)
-    if second == "z" and first != "y":  # Then the plane and its normal are left-handed.
+    missing, = set(grid.axes) - {first, second}
+
+    def through(normal: str) -> Array:
+        flux = face_field(region.whole(), normal).squeeze() * grid.size_factor(first, normal)
+        if missing == "r":  # The one axis that gives the two kinds of face different factors.
+            flux = flux * grid.size_factor("r", normal) / grid.length("r")
+        return np.asarray(flux * grid.size_factor(second, normal)[:, None])
+
+    nodes = np.zeros([grid.cells[grid.number(axis)] + 1 for axis in (second, first)])
+    nodes[0, 1:] = -np.cumsum(through(second)[0])
+    nodes[1:] = nodes[0] + np.cumsum(through(first), axis=0)
+    if missing == grid.components[1]:  # Then the plane and its normal are left-handed.
         nodes = -nodes
+    columns, rows = (region.box[grid.number(axis)] for axis in grid.active)
+    return nodes[rows.start:rows.stop + 1, columns.start:columns.stop + 1]
+
+
+def flux_function(region: Region) -> Array:
+    """Field lines are its contours."""
+    nodes = flux_on_nodes(region)
     cells: Array = 0.25 * (nodes[1:, 1:] + nodes[1:, :-1] + nodes[:-1, 1:] + nodes[:-1, :-1])
-    return cells.reshape(grid.cells[::-1])[region.index]
+    return cells.reshape(region.shape)
 
 
 def recipes(grid: Grid) -> dict[str, Recipe]:
@@ -111,8 +138,12 @@ def recipes(grid: Grid) -> dict[str, Recipe]:
         "div_v": partial(divergence, vector="velocity"),
         "flux_function": flux_function,
     }
-    for name, vector in (("current", "magnetic_field"), ("vorticity", "velocity")):
+    for name, vector in CURLS.items():
         table[name] = partial(curl_magnitude, vector=vector)
         for axis in grid.components:
             table[f"{name}_{axis}"] = partial(curl, vector=vector, component=axis)
+    for vector in ("velocity", "magnetic_field", *CURLS):
+        for axis in "xyz":
+            if axis not in grid.axes:
+                table[f"{vector}_{axis}"] = partial(cartesian, vector=vector, component=axis)
     return table

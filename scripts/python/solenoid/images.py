@@ -6,59 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .errors import InputError
 from .grid import Array
+from .planes import Plane
 from .snapshot import Snapshot
-from .style import Scale, axis_label, choose_scale, label
+from .style import Scale, choose_scale, label
 
-
-class Plane:
-    """How a snapshot lies on the page.
-
-    A three-dimensional one is cut through the middle of its last axis. A cylindrical one is
-    mirrored about its axis, and laid on its side if it is long.
-    """
-
-    def __init__(self, snapshot: Snapshot, mirror: bool = True) -> None:
-        self.snapshot = snapshot = snapshot.middle(*snapshot.axes[2:])
-        if len(snapshot.axes) < 2:
-            raise InputError(f"an image needs two dimensions, but this has {len(snapshot.axes)}: "
-                             "draw a cut instead")
-        cylindrical = snapshot.grid.cylindrical
-        self.mirrored = mirror and cylindrical and snapshot.bounds("r")[0] == 0
-        width, height = (float(np.ptp(self.bounds(axis))) for axis in snapshot.axes)
-        self.turned = cylindrical and height > 1.2 * width
-        self.across, self.up = snapshot.axes[::-1] if self.turned else snapshot.axes
-
-    def bounds(self, axis: str) -> tuple[float, float]:
-        lower, upper = self.snapshot.bounds(axis)
-        return (-upper if self.mirrored and axis == "r" else lower), upper
-
-    def coordinates(self, axis: str) -> Array:
-        x = self.snapshot.coordinates(axis)
-        return np.concatenate([-x[::-1], x]) if self.mirrored and axis == "r" else x
-
-    @property
-    def aspect(self) -> float:
-        """Height over width."""
-        return float(np.ptp(self.bounds(self.up)) / np.ptp(self.bounds(self.across)))
-
-    def values(self, name: str, mirror_sign: float = 1) -> Array:
-        values = self.snapshot[name]
-        if self.mirrored:
-            values = np.concatenate([mirror_sign * values[:, ::-1], values], axis=1)
-        return values.T if self.turned else values
-
-    def vectors(self, vector: str, count: int) -> list[Array]:
-        """Positions across and up, at most `count` of each, and the vector's components there."""
-        axes = (self.across, self.up)
-        x, y = (self.coordinates(axis) for axis in axes)
-        gap = max(np.ptp(x), np.ptp(y)) / count
-        strides = (max(1, min(round(gap / (s[1] - s[0])), s.size // 2)) for s in (x, y))
-        columns, rows = (slice(stride // 2, None, stride) for stride in strides)
-        return [x[columns], y[rows],
-                *(self.values(f"{vector}_{axis}", -1 if axis == "r" else 1)[rows, columns]
-                  for axis in axes)]
+__all__ = ["Plane", "field_lines", "flux_levels", "image"]
 
 
 def flux_levels(snapshot: Snapshot, count: int) -> Array:
@@ -66,8 +19,17 @@ def flux_levels(snapshot: Snapshot, count: int) -> Array:
     flux = np.nan_to_num(snapshot["flux_function"])
     shares: Array = (np.arange(count) + 0.5) / count
     power = 1
-    if snapshot.grid.cylindrical:  # The flux grows as r^2, and each line is drawn twice.
+    if "phi" in snapshot.grid.axes and "phi" not in snapshot.axes:
+        # The flux grows as the square of the distance from the axis. Each line is drawn twice.
         power, shares = 2, shares[::2] + 0.5 / count
+    elif snapshot.grid.goes_around:
+        # A net outward flux makes a jump where phi ends, and lines must meet across it.
+        turned = snapshot.flux_on_nodes()
+        turned = turned if snapshot.axes[1] == "phi" else turned.T
+        jump, step = abs(turned[-1, 0] - turned[0, 0]), np.ptp(flux) / count
+        if jump > step / 2 > 0:
+            step = jump / max(1, round(jump / step))
+            return np.asarray(np.arange(turned.min() + step / 2, turned.max(), step))
     root = np.sign(flux) * abs(flux) ** (1 / power)
     roots = root.min() + np.ptp(root) * shares
     return np.asarray(np.unique(np.sign(roots) * abs(roots) ** power))
@@ -78,19 +40,18 @@ def field_lines(ax: Axes, plane: Plane, count: int = 24, colour: str = "white") 
     if plane.snapshot.has_flux_function:
         levels = flux_levels(plane.snapshot, count)
         if levels.size > 1:
-            ax.contour(plane.coordinates(plane.across), plane.coordinates(plane.up),
-                       plane.values("flux_function"), levels, colors=colour, linewidths=0.5,
+            ax.contour(*plane.corners(), plane.flux(), levels, colors=colour, linewidths=0.5,
                        linestyles="solid", alpha=0.7)
         return
     x, y, across, up = plane.vectors("magnetic_field", 256)
-    if across.any() or up.any():
+    if np.nan_to_num(np.hypot(across, up)).any():
         ax.streamplot(x, y, across, up, color=colour, linewidth=0.5, arrowsize=0.5,
                       density=count / 30)
 
 
 def _arrows(ax: Axes, plane: Plane, vector: str, colour: str) -> None:
     x, y, across, up = plane.vectors(vector, 24)
-    longest = np.nanmax(np.hypot(across, up))
+    longest = np.nan_to_num(np.hypot(across, up)).max()
     if longest > 0:
         drawn = ax.quiver(x, y, across, up, color=colour, pivot="middle", angles="xy", alpha=0.85,
                           scale_units="xy", scale=longest / (1.2 * (x[1] - x[0])))
@@ -105,16 +66,20 @@ def image(ax: Axes, snapshot: Snapshot, name: str, *, lines: int = 0, arrows: st
     plane = Plane(snapshot, mirror)
     values = plane.values(name)
     scale = scale or choose_scale(name, [values], log, limits, cmap)
-    across, up = plane.bounds(plane.across), plane.bounds(plane.up)
-    drawn = ax.imshow(np.clip(values, scale.low, scale.high), origin="lower", extent=(*across, *up),
-                      norm=scale.norm(), cmap=scale.colour_map,
-                      aspect="equal" if 0.1 <= plane.aspect <= 10 else "auto")
+    across, up = plane.extent
+    shown = np.clip(values, scale.low, scale.high)
+    colours = {"norm": scale.norm(), "cmap": scale.colour_map}
+    if plane.is_uniform:
+        drawn = ax.imshow(shown, origin="lower", extent=(*across, *up), **colours)
+    else:
+        drawn = ax.pcolormesh(*plane.mesh(shown), rasterized=True, **colours)
+    ax.set_aspect("equal" if plane.chart.bent or 0.1 <= plane.aspect <= 10 else "auto")
     ink = "black" if scale.colour_map == "RdBu_r" else "white"
     if lines:
         field_lines(ax, plane, lines, ink)
     if arrows:
         _arrows(ax, plane, arrows, ink)
-    ax.set(xlabel=axis_label(plane.across), ylabel=axis_label(plane.up), xlim=across, ylim=up)
+    ax.set(xlabel=plane.chart.labels[0], ylabel=plane.chart.labels[1], xlim=across, ylim=up)
     ax.set_title(label(name), loc="left")
     ax.locator_params("x", nbins=6 if plane.aspect < 2 else 3)
     ax.locator_params("y", nbins=6)

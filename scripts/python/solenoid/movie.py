@@ -15,7 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .errors import InputError, RunError
-from .images import Plane
+from .planes import Plane
 from .plots import cut_figure, image_figure
 from .snapshot import Snapshot
 from .style import choose_scale
@@ -44,9 +44,13 @@ def steady_drawing(snapshots: Sequence[Snapshot], names: Sequence[str], log: boo
                    **options: Any) -> Draw:
     """Draws any of the snapshots, on scales that suit them all: as images, or in 1D as cuts."""
     is_line = len(snapshots[0].axes) < 2
-    scales = {name: choose_scale(name, ((each if is_line else Plane(each).snapshot)[name]
-                                        for each in progress(snapshots, f"range of {name}")),
-                                 bool(log) if is_line else log, limits, cmap) for name in names}
+
+    def frames(name: str) -> Iterator[Any]:
+        for each in progress(snapshots, f"range of {name}"):
+            yield each[name] if is_line else Plane(each, options.get("mirror", True)).values(name)
+
+    scales = {name: choose_scale(name, frames(name), bool(log) if is_line else log, limits, cmap)
+              for name in names}
 
     def draw(snapshot: Snapshot) -> Figure:
         if not is_line:

@@ -8,17 +8,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .curves import cut, distribution, history, line_through, spectrum
+from .curves import cut, distribution, history, line_through, profile, spectrum
 from .errors import InputError
 from .exact import ExactSolution, exact_solution
 from .grid import Array
-from .images import Plane, image
+from .images import image
+from .planes import Plane, main_layer
 from .run import Run
 from .snapshot import Snapshot
-from .style import Scale, caption, plain
+from .style import Scale, axis_label, caption, plain
 
 __all__ = ["cut", "cut_figure", "distribution", "history", "history_figure", "image",
-           "image_figure", "overview", "panels", "spectrum"]
+           "image_figure", "overview", "panels", "profile", "spectrum"]
 
 ENERGIES = ("kinetic_energy", "magnetic_energy", "thermal_energy", "total_energy")
 
@@ -124,7 +125,7 @@ def _overview_of_planes(snapshot: Snapshot, spare: int) -> tuple[Figure, list[Ax
     names = _telling_fields(plane.snapshot)
     views = [(plane.snapshot, name) for name in names]
     if len(snapshot.axes) == 3:
-        views[1:1] = [(snapshot.middle(axis), names[0]) for axis in ("y", "x")]
+        views[1:1] = [(main_layer(snapshot, axis), names[0]) for axis in snapshot.axes[1::-1]]
         views += [(plane.snapshot, name) for name in plane.snapshot.available("div_v")
                   if name not in names]
     figure, axes = panels(len(views) + spare, caption(snapshot), _image_size(plane, 3.0))
@@ -132,7 +133,7 @@ def _overview_of_planes(snapshot: Snapshot, spare: int) -> tuple[Figure, list[Ax
     for ax, (view, name) in zip(axes, views):
         image(ax, view, name, lines=lines if name == names[0] else 0)
         for axis, position in view.layers.items():
-            ax.set_title(f"${axis}$ = {position:.3g}", loc="right", fontsize="small")
+            ax.set_title(f"{axis_label(axis)} = {position:.3g}", loc="right", fontsize="small")
     return figure, axes
 
 

@@ -7,7 +7,21 @@ from typing import Any, Mapping
 import numpy as np
 
 from .errors import InputError
-from .grid import Array, Grid
+from .grid import ANGLES, Array, Grid
+
+
+def _slope_weights(below: Array, above: Array, x: Array, is_angle: bool) -> tuple[Array, Array]:
+    """For points at -below, 0 and above: the weights of their two differences in the slope at x.
+
+    The curve through them is a parabola, or along an angle a + b sin + c cos. That is exact for a
+    uniform vector, whose error would otherwise be divided by the distance from a pole.
+    """
+    def chord(arc: Array) -> Array:
+        return np.asarray(2 * np.sin(arc / 2)) if is_angle else arc
+
+    span = chord(below + above)
+    return (chord(above - 2 * x) / (chord(below) * span),
+            chord(below + 2 * x) / (chord(above) * span))
 
 
 @dataclass(frozen=True)
@@ -30,41 +44,57 @@ class Region:
         return tuple(len(cells) for cells in reversed(self.box))
 
     @property
-    def radius(self) -> Array:
-        return self.grid.centres("r")[self.index[2]]
+    def point(self) -> list[Array]:
+        """The three coordinates of the cells' centres, which broadcast to the box."""
+        return [self.grid.along(axis, self.grid.centres(axis)[cells.start:cells.stop])
+                for axis, cells in zip(self.grid.axes, self.box)]
+
+    @property
+    def constant_sound_speed(self) -> float:
+        """0 unless the gas is isothermal, and alike everywhere."""
+        if self.attributes.get("local_sound_speed"):
+            return 0.0
+        return float(self.attributes.get("sound_speed", 0))
 
     def whole(self) -> Region:
         return replace(self, box=tuple(range(count) for count in self.grid.cells))
 
     def __getitem__(self, name: str) -> Array:
-        sound_speed = float(self.attributes.get("sound_speed", 0))
         if name in self.file["fields"]:
             return np.asarray(self.file["fields"][name][self.index], dtype=float)
-        if name == "pressure" and sound_speed > 0:
-            return sound_speed ** 2 * self["density"]
+        if name == "pressure" and self.constant_sound_speed > 0:
+            return self.constant_sound_speed ** 2 * self["density"]
         raise InputError(f"{self.file.filename} was written without the field '{name}'")
 
     def derivative(self, name: str, axis: str) -> Array:
-        """Second order: centred, across a periodic edge too, and one-sided at any other edge."""
+        """Per length. Second order: centred, across a periodic edge too, and else one-sided."""
         if axis == self.cut_axis:
             raise InputError(f"{self.file.filename} is one layer of cells, so it has no "
                              f"derivatives along {axis}; use a full snapshot")
         if axis not in self.grid.active:
             return np.zeros(self.shape)
-        number = self.grid.number(axis)
-        cells, count = self.box[number], self.grid.cells[number]
-        if self.grid.periodic[number]:
-            first = cells.start - 1
-            below, above = first % count, cells.stop % count
-            parts = [range(below, below + 1), cells, range(above, above + 1)]
+        return self._slope(name, axis) / self.grid.scale(axis, self.point)
+
+    def _slope(self, name: str, axis: str) -> Array:
+        grid, number = self.grid, self.grid.number(axis)
+        cells, count, widths = self.box[number], grid.cells[number], grid.widths(axis)
+        own = np.array(cells)
+        if count == 2:  # Too few for a curve. If periodic, both neighbours are one cell.
+            step = np.diff(self._with(number, range(2))[name], axis=2 - number) / widths.mean()
+            return np.asarray(np.zeros(self.shape) + (0 if grid.periodic[number] else step))
+        if grid.periodic[number]:
+            middle, before, after = own, (cells.start - 1) % count, cells.stop % count
+            parts = [range(before, before + 1), cells, range(after, after + 1)]
         else:
-            first = max(0, min(cells.start - 1, count - 3))
-            parts = [range(first, min(count, max(cells.stop + 1, 3)))]
+            middle = np.clip(own, 1, count - 2)
+            parts = [range(middle[0] - 1, middle[-1] + 2)]
         values = np.concatenate([self._with(number, part)[name] for part in parts], axis=2 - number)
-        slope = np.gradient(values, self.grid.spacing(axis), axis=2 - number,
-                            edge_order=2 if count > 2 else 1)
-        own: Array = np.take(slope, np.array(cells) - first, axis=2 - number)
-        return own
+        steps = np.diff(values, axis=2 - number)
+        below, above = (0.5 * (widths[middle] + widths[(middle + by) % count]) for by in (-1, 1))
+        x = (own > middle) * above - (own < middle) * below
+        return np.asarray(sum(
+            grid.along(axis, weight) * np.take(steps, middle - middle[0] + side, axis=2 - number)
+            for side, weight in enumerate(_slope_weights(below, above, x, axis in ANGLES))))
 
     def _with(self, number: int, cells: range) -> Region:
         return replace(self, box=(*self.box[:number], cells, *self.box[number + 1:]))

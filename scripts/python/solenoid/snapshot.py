@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import os
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,12 +11,12 @@ from typing import Any, Iterator
 import h5py
 import numpy as np
 
-from .derived import has_flux_function, recipes
+from .derived import flux_on_nodes, has_flux_function, recipes
 from .errors import InputError, unknown
-from .grid import Array, Grid
+from .grid import ANGLES, AXES, Array, Grid
 from .region import Region
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @contextmanager
@@ -40,13 +41,28 @@ def _text(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def _read_grid(file: Any) -> Grid:
+def _read_periodic(file: Any) -> tuple[bool, ...]:
+    if "periodic" in file.attrs:
+        return tuple(bool(flag) for flag in file.attrs["periodic"])
+    if "stretched" in file.attrs:
+        return (False,) * 3
     sides = file["simulation_parameters"].attrs["boundary_conditions"]
-    return Grid(cells=tuple(int(count) for count in file.attrs["cells"]),
-                lower=tuple(float(x) for x in file.attrs["lower"]),
-                upper=tuple(float(x) for x in file.attrs["upper"]),
-                periodic=tuple(bool(side == 0) for side in sides[::2]),
-                cylindrical=_text(file.attrs["geometry"]) == "cylindrical")
+    return tuple(bool(side == 0) for side in sides[::2])
+
+
+def _read_grid(file: Any) -> Grid:
+    geometry = _text(file.attrs["geometry"])
+    cells = tuple(int(count) for count in file.attrs["cells"])
+    lower, upper = ([float(x) for x in file.attrs[end]] for end in ("lower", "upper"))
+    equatorial = (geometry == "spherical" and cells[1] == 1
+                  and _text(file.attrs.get("slice_axis")) != "theta")
+    if equatorial:  # Only the width of its range counts.
+        half = (upper[1] - lower[1]) / 2
+        lower[1], upper[1] = math.pi / 2 - half, math.pi / 2 + half
+    stretch = tuple(tuple(file["coordinates"][axis][()].tolist()) if flag else () for axis, flag
+                    in zip(AXES.get(geometry, ()), file.attrs.get("stretched", (0, 0, 0))))
+    return Grid(cells, tuple(lower), tuple(upper), _read_periodic(file), geometry=geometry,
+                stretch=stretch, equatorial=equatorial)
 
 
 class Snapshot:
@@ -99,9 +115,42 @@ class Snapshot:
         cells = self._box[self.grid.number(axis)]
         return self.grid.centres(axis)[cells.start:cells.stop]
 
+    def nodes(self, axis: str) -> Array:
+        """The coordinates of the faces."""
+        cells = self._box[self.grid.number(axis)]
+        return self.grid.nodes(axis)[cells.start:cells.stop + 1]
+
+    def widths(self, axis: str) -> Array:
+        """Those of the cells, in the coordinate: an angle is not a length."""
+        cells = self._box[self.grid.number(axis)]
+        return self.grid.widths(axis)[cells.start:cells.stop]
+
     def bounds(self, axis: str) -> tuple[float, float]:
-        cells, nodes = self._box[self.grid.number(axis)], self.grid.nodes(axis)
-        return float(nodes[cells.start]), float(nodes[cells.stop])
+        nodes = self.nodes(axis)
+        return float(nodes[0]), float(nodes[-1])
+
+    def volumes(self) -> Array:
+        """Those of the cells; on a cylindrical grid, of whole rings."""
+        return self._sizes(None)
+
+    def areas(self, axis: str) -> Array:
+        """Those of the faces normal to an axis, which has one more of them than of cells."""
+        self.grid.number(axis)
+        return self._sizes(axis)
+
+    def _sizes(self, normal: str | None) -> Array:
+        sizes = np.ones(())
+        for axis, cells in zip(self.grid.axes, self._box):
+            factor = self.grid.size_factor(axis, normal)[cells.start:cells.stop + (axis == normal)]
+            sizes = sizes * self.grid.along(axis, factor)
+        return sizes.squeeze()
+
+    def positions(self) -> list[Array]:
+        """The Cartesian x, y and z of the cells' centres, each shaped like a field."""
+        point = [self.grid.along(axis, self.coordinates(axis)) for axis in self.grid.axes]
+        from_origin = [0 * x if axis in ANGLES else x for axis, x in zip(self.grid.axes, point)]
+        return [x.squeeze().copy()
+                for x in np.broadcast_arrays(*self.grid.to_cartesian(from_origin, point))]
 
     def slice(self, **where: float | tuple[float, float]) -> Snapshot:
         """A part, with nothing read yet: `z=0.5` picks a layer of cells, `x=(0, 1)` a range."""
@@ -127,10 +176,19 @@ class Snapshot:
     def __getitem__(self, name: str) -> Array:
         if name not in self.fields:
             raise unknown("field", name, self.fields)
-        with _opened(self.path) as file, np.errstate(divide="ignore", invalid="ignore"):
-            region = Region(file, self.grid, self.attributes, self._box, self._cut_axis)
+        with self._region() as region:
             values = region[name] if name in self.stored else recipes(self.grid)[name](region)
         return values.squeeze()
+
+    def flux_on_nodes(self) -> Array:
+        """The flux function at the corners of the cells, where it is exact."""
+        with self._region() as region:
+            return flux_on_nodes(region)
+
+    @contextmanager
+    def _region(self) -> Iterator[Region]:
+        with _opened(self.path) as file, np.errstate(divide="ignore", invalid="ignore"):
+            yield Region(file, self.grid, self.attributes, self._box, self._cut_axis)
 
     def available(self, *names: str) -> list[str]:
         """Those of the fields that can be had from what this file stores."""

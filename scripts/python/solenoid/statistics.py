@@ -1,11 +1,41 @@
-"""Power spectra and distributions."""
+"""Integrals, means, power spectra and distributions."""
 from __future__ import annotations
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, unknown
 from .grid import Array
 from .snapshot import Snapshot
+
+
+def _values(snapshot: Snapshot, field: str | Array) -> Array:
+    return snapshot[field] if isinstance(field, str) else field
+
+
+def _weights(snapshot: Snapshot, weight: str | Array | None) -> Array:
+    return snapshot.volumes() * (1 if weight is None else _values(snapshot, weight))
+
+
+def integral(snapshot: Snapshot, field: str | Array) -> float:
+    """That of a field over the volume. It is given by name, or as an array."""
+    return float(np.sum(_weights(snapshot, field)))
+
+
+def mean(snapshot: Snapshot, field: str | Array, weight: str | Array | None = None) -> float:
+    """Weighted by volume, and by `weight` too: "density" makes that by mass."""
+    weights = _weights(snapshot, weight)
+    return float(np.sum(weights * _values(snapshot, field)) / np.sum(weights))
+
+
+def profile(snapshot: Snapshot, field: str | Array, along: str,
+            weight: str | Array | None = None) -> tuple[Array, Array]:
+    """The coordinates along an axis, and the `mean` over each layer across it."""
+    if along not in snapshot.axes:
+        raise unknown("axis for a profile named", along, snapshot.axes)
+    others = tuple(place for place, axis in enumerate(snapshot.axes[::-1]) if axis != along)
+    weights = _weights(snapshot, weight)
+    return (snapshot.coordinates(along),
+            (weights * _values(snapshot, field)).sum(others) / weights.sum(others))
 
 
 def _components(snapshot: Snapshot, name: str) -> list[str]:
@@ -32,8 +62,13 @@ def spectrum(snapshot: Snapshot, name: str = "kinetic") -> tuple[Array, Array]:
     `name` is "kinetic" (of sqrt(density) v), "magnetic", "velocity" or any field. The sum of E dk
     is half the variance of the field. Axes that are not periodic are tapered.
     """
-    if snapshot.grid.cylindrical or not snapshot.axes:
-        raise InputError("a spectrum needs a Cartesian grid of more than one cell")
+    if snapshot.grid.geometry != "cartesian":
+        raise InputError(f"a spectrum needs a Cartesian grid, not a {snapshot.grid.geometry} one")
+    if not snapshot.axes:
+        raise InputError("a spectrum needs more than one cell")
+    for axis in snapshot.axes:
+        if axis in snapshot.grid.stretched:
+            raise InputError(f"a spectrum needs evenly spaced cells, but {axis} is stretched")
     axes = snapshot.axes[::-1]
     weight: Array | float = np.sqrt(snapshot["density"]) if name == "kinetic" else 1.0
     waves = [2 * np.pi * np.fft.fftfreq(snapshot.coordinates(axis).size,
@@ -54,10 +89,7 @@ def spectrum(snapshot: Snapshot, name: str = "kinetic") -> tuple[Array, Array]:
 def distribution(snapshot: Snapshot, name: str = "density", bins: int = 60,
                  log: bool = True) -> tuple[Array, Array]:
     """Bin edges, and the share of the volume per unit of the field, or of its natural logarithm."""
-    values = snapshot[name]
-    volumes = np.ones(values.shape)
-    if "r" in snapshot.axes:
-        volumes = volumes * snapshot.coordinates("r")
+    values, volumes = snapshot[name], snapshot.volumes()
     usable = np.isfinite(values) & ((values > 0) | (not log))
     if not usable.any():
         raise InputError(f"{name} has no {'positive, ' if log else ''}finite value")

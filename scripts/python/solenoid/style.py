@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 
 from .errors import InputError, unknown
-from .grid import Array
+from .grid import ANGLES, Array
 from .snapshot import Snapshot
 
 VECTORS = {"velocity": "v", "magnetic_field": "B", "current": "J", "vorticity": r"\omega"}
@@ -31,21 +31,24 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def symbol(axis: str) -> str:
+    return f"\\{axis}" if axis in ANGLES else axis
+
+
 def axis_label(axis: str) -> str:
-    return f"${axis}$"
+    return f"${symbol(axis)}$"
 
 
 def label(name: str) -> str:
     vector, _, axis = name.rpartition("_")
     if vector in VECTORS:
-        subscript = r"\phi" if axis == "phi" else axis
-        return f"{vector.replace('_', ' ')} ${VECTORS[vector]}_{subscript}$"
+        return f"{vector.replace('_', ' ')} ${VECTORS[vector]}_{symbol(axis)}$"
     return LABELS.get(name, plain(name.replace("_", " ")))
 
 
 def caption(snapshot: Snapshot) -> str:
     """The run, the time and the place of a slice."""
-    places = "".join(f",  ${axis}$ = {x:.4g}" for axis, x in snapshot.layers.items())
+    places = "".join(f",  {axis_label(axis)} = {x:.4g}" for axis, x in snapshot.layers.items())
     return f"{plain(snapshot.name)},  $t$ = {snapshot.time:.5g}{places}"
 
 

@@ -1,0 +1,185 @@
+"""How a layer of cells lies on the page."""
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .charts import chart_of
+from .errors import InputError
+from .grid import ANGLES, Array
+from .snapshot import Snapshot
+from .style import is_signed
+
+LONGEST_ARC = math.radians(2)  # Of those that are drawn as a straight line.
+
+
+def main_layer(snapshot: Snapshot, axis: str) -> Snapshot:
+    """The layer at the equator or at phi = 0, if there is one, and else that in the middle."""
+    lower, upper = snapshot.bounds(axis)
+    place = math.pi / 2 if axis == "theta" else 0.0
+    if axis in ANGLES and lower <= place <= upper:
+        return snapshot.slice(**{axis: min(place, float(snapshot.coordinates(axis)[-1]))})
+    return snapshot.middle(axis)
+
+
+def _far_side(layer: Snapshot, meridian: str) -> Snapshot | None:
+    """What lies beyond the axis of symmetry, if the layer is a meridional plane."""
+    grid = layer.grid
+    if "phi" not in grid.axes or "phi" in layer.axes:
+        return None
+    if "phi" not in layer.layers:  # Nothing varies along phi.
+        lower, upper = layer.bounds(meridian)
+        return layer if lower == 0 or (meridian == "theta" and upper > math.pi - 1e-12) else None
+    if "phi" in grid.active and grid.goes_around:
+        return layer.slice(phi=layer.layers["phi"] + math.pi)
+    return None
+
+
+class Plane:
+    """A layer of cells, whose arrays are indexed [up, across], and its `chart`.
+
+    A three-dimensional snapshot is cut across its last axis. A meridional plane goes on beyond the
+    axis of symmetry, where r or theta counts as negative. A long cylinder is laid on its side.
+    """
+
+    def __init__(self, snapshot: Snapshot, mirror: bool = True) -> None:
+        if len(snapshot.axes) < 2:
+            raise InputError(f"an image needs two dimensions, but this has {len(snapshot.axes)}: "
+                             "draw a cut instead")
+        if len(snapshot.axes) == 3:
+            snapshot = main_layer(snapshot, snapshot.axes[2])
+        self.snapshot, grid = snapshot, snapshot.grid
+        self._meridian = "theta" if "theta" in grid.axes else "r"
+        self._far_side = _far_side(snapshot, self._meridian) if mirror else None
+        self.mirrored = self._far_side is not None
+        width, height = (float(np.ptp(self.bounds(axis))) for axis in snapshot.axes)
+        self.turned = (grid.cylindrical and height > 1.2 * width) or snapshot.axes == ANGLES
+        self.across, self.up = snapshot.axes[::-1] if self.turned else snapshot.axes
+        self.chart = chart_of(snapshot, self.across, self.up)
+
+    def nodes(self, axis: str) -> Array:
+        """If the two sides do not meet on the axis, an empty cell lies between them."""
+        x = self.snapshot.nodes(axis)
+        if self.mirrored and axis == self._meridian:
+            return np.concatenate([-x[x != 0][::-1], x])
+        return x
+
+    def bounds(self, axis: str) -> tuple[float, float]:
+        nodes = self.nodes(axis)
+        return float(nodes[0]), float(nodes[-1])
+
+    def coordinates(self, axis: str) -> Array:
+        nodes = self.nodes(axis)
+        return 0.5 * (nodes[:-1] + nodes[1:])
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the cells are equal rectangles, and the coordinates those of the page."""
+        grid = self.snapshot.grid
+        return (grid.geometry in ("cartesian", "cylindrical")
+                and not set(self.snapshot.axes) & set(grid.stretched))
+
+    def corners(self) -> tuple[Array, Array]:
+        """Where those of the cells lie on the page."""
+        return self.chart.to_page(*np.meshgrid(self.nodes(self.across), self.nodes(self.up)))
+
+    def _rows(self) -> tuple[Array, Array]:
+        """The nodes along `up`, with enough between them to make arcs round; the cell of each."""
+        nodes = self.nodes(self.up)
+        parts = math.ceil(np.diff(nodes).max() / LONGEST_ARC) if self.chart.bent else 1
+        places = np.arange((nodes.size - 1) * parts + 1) / parts
+        return np.interp(places, np.arange(nodes.size), nodes), places[:-1].astype(int)
+
+    def mesh(self, values: Array) -> tuple[Array, Array, Array]:
+        """Corners on the page, and the values between them."""
+        rows, cells = self._rows()
+        return (*self.chart.to_page(*np.meshgrid(self.nodes(self.across), rows)), values[cells])
+
+    @property
+    def extent(self) -> list[tuple[float, float]]:
+        """The limits of the page, across and up."""
+        rim = self.chart.to_page(*np.meshgrid(self.bounds(self.across), self._rows()[0]))
+        return [(float(x.min()), float(x.max())) for x in rim]
+
+    @property
+    def aspect(self) -> float:
+        """Height over width."""
+        across, up = self.extent
+        return float(np.ptp(up) / np.ptp(across))
+
+    def _join(self, near: Array, far: Array, on_nodes: bool = False) -> Array:
+        if self.mirrored:
+            place = 1 - self.snapshot.axes.index(self._meridian)
+            parts = [np.flip(far, place), near]
+            meet = self.snapshot.bounds(self._meridian)[0] == 0
+            if on_nodes and meet:
+                parts[1] = np.delete(near, 0, place)
+            elif not on_nodes and not meet:
+                parts.insert(1, np.nan * np.take(near, [0], place))
+            near = np.concatenate(parts, place)
+        return near.T if self.turned else near
+
+    def values(self, name: str, mirror_sign: float = 1) -> Array:
+        near = self.snapshot[name]
+        if self._far_side is None:
+            return self._join(near, near)
+        if self._far_side is not self.snapshot:
+            return self._join(near, mirror_sign * self._far_side[name])
+        half_turn = -1 if is_signed(name) and name.endswith(("_x", "_y")) else 1
+        return self._join(near, half_turn * mirror_sign * near)
+
+    def flux(self) -> Array:
+        """The flux function at the `corners`."""
+        flux = self.snapshot.flux_on_nodes()
+        return self._join(flux, flux, on_nodes=True)
+
+    def vectors(self, vector: str, count: int) -> list[Array]:
+        """Even positions across and up the page, at most about `count` of each, and the vector's
+        components there. Those are NaN outside the grid."""
+        axes = (self.across, self.up)
+        parts = [self.values(f"{vector}_{axis}", -1 if axis == self._meridian else 1)
+                 for axis in axes]
+        if self.is_uniform:
+            x, y = (self.coordinates(axis) for axis in axes)
+            gap = max(np.ptp(x), np.ptp(y)) / count
+            strides = (max(1, min(round(gap / (s[1] - s[0])), s.size // 2)) for s in (x, y))
+            columns, rows = (slice(stride // 2, None, stride) for stride in strides)
+            return [x[columns], y[rows], *(part[rows, columns] for part in parts)]
+        gap = np.ptp(self.extent, axis=1).max() / count
+        x, y = (np.linspace(low, high, 2 * max(2, round((high - low) / gap)) + 1)[1::2]
+                for low, high in self.extent)
+        places = self.chart.from_page(*np.meshgrid(x, y))
+        return [x, y, *(self._sample(part, places) for part in self._on_page(parts))]
+
+    def _on_page(self, parts: list[Array]) -> list[Array]:
+        """A vector with its own length, in the direction in which it moves a point on the page."""
+        axes, grid = (self.across, self.up), self.snapshot.grid
+        centres = np.meshgrid(*map(self.coordinates, axes))
+        point = [centres[axes.index(axis)] if axis in axes else self.snapshot.coordinates(axis)
+                 for axis in grid.axes]
+        moved = np.zeros((2, *parts[0].shape))
+        for number, axis in enumerate(axes):
+            step = 1e-6 * np.ptp(self.bounds(axis))
+            ahead, behind = (np.array(self.chart.to_page(centres[0] + by * (number == 0),
+                                                         centres[1] + by * (number == 1)))
+                             for by in (step, -step))
+            moved += (ahead - behind) / step * parts[number] / grid.scale(axis, point)
+        return list(moved * np.hypot(*parts) / np.maximum(np.hypot(*moved), 1e-300))
+
+    def _sample(self, values: Array, places: tuple[Array, Array]) -> Array:
+        """Interpolates between the cells' centres, and around a whole turn."""
+        neighbours = []
+        for axis, x in zip((self.across, self.up), places):
+            centres, (lower, upper) = self.coordinates(axis), self.bounds(axis)
+            cells = np.arange(centres.size)
+            if axis in ANGLES and math.isclose(upper - lower, 2 * math.pi):
+                cells = np.arange(-1, centres.size + 1)
+                centres = centres[cells % centres.size] + 2 * math.pi * (cells // centres.size)
+            index = np.interp(x, centres, cells)
+            below = np.floor(index).astype(int)
+            share = np.where((lower <= x) & (x <= upper), index - below, np.nan)
+            count = self.coordinates(axis).size
+            neighbours.append([(below % count, 1 - share), ((below + 1) % count, share)])
+        return np.asarray(sum(u * v * values[row, column]
+                              for column, u in neighbours[0] for row, v in neighbours[1]))

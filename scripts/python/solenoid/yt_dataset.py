@@ -1,0 +1,55 @@
+"""Hands a snapshot to yt, which is imported only then."""
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+from .snapshot import Snapshot
+
+UNITS = {"density": "code_mass/code_length**3", "pressure": "code_mass/(code_length*code_time**2)",
+         "velocity": "code_length/code_time", "magnetic_field": "code_magnetic"}
+
+
+def _fields(snapshot: Snapshot) -> dict[str, Any]:
+    """yt takes the velocity's components as x, y and z in any geometry, and renames them."""
+    grid, fields = snapshot.grid, {}
+    yt_axes = [axis if "theta" in grid.axes else axis.replace("phi", "theta") for axis in grid.axes]
+    suffixes = {"velocity": list("xyz"), "magnetic_field": yt_axes}
+    shape = [snapshot.coordinates(axis).size for axis in reversed(grid.axes)]
+    for name in snapshot.available(*dict.fromkeys([*snapshot.stored, "pressure"])):
+        values = np.ascontiguousarray(snapshot[name].reshape(shape).T)
+        vector, _, axis = name.rpartition("_")
+        if vector in suffixes:
+            fields[f"{vector}_{suffixes[vector][grid.number(axis)]}"] = values, UNITS[vector]
+        else:
+            fields[name] = values, UNITS.get(name, "dimensionless")
+    return fields
+
+
+def to_yt(snapshot: Snapshot) -> Any:
+    """A yt dataset in memory, of any snapshot or part of one, in the config's units."""
+    try:
+        from yt.loaders import load_uniform_grid
+    except ImportError as error:
+        raise InputError("to_yt needs yt 4.1 or later: run `pip install yt`") from error
+    grid = snapshot.grid
+    nodes = [snapshot.nodes(axis) for axis in grid.axes]
+    if grid.cylindrical:  # A cell is a whole ring.
+        nodes[2] = np.array([0, 2 * math.pi])
+    cells = [x.size - 1 for x in nodes]
+    length, mass, time = (float(snapshot.attributes.get(f"unit_{name}", 1))
+                          for name in ("length", "mass", "time"))
+    dataset = load_uniform_grid(
+        _fields(snapshot), cells, bbox=np.array([(x[0], x[-1]) for x in nodes]),
+        cell_widths=[np.diff(x) for x in nodes] if grid.stretched else None,
+        geometry=grid.geometry, sim_time=snapshot.time,
+        periodicity=tuple(wraps and count == whole
+                          for wraps, count, whole in zip(grid.periodic, cells, grid.cells)),
+        length_unit=length, mass_unit=mass, time_unit=time, velocity_unit=length / time,
+        # Our magnetic pressure is B^2 / 2; in gauss it is B^2 / (8 pi).
+        magnetic_unit=math.sqrt(4 * math.pi * mass / length) / time)
+    dataset.gamma = float(snapshot.attributes["gamma"])
+    return dataset
