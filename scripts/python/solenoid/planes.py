@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -59,10 +60,10 @@ class Plane:
         self.chart = chart_of(snapshot, self.across, self.up)
 
     def nodes(self, axis: str) -> Array:
-        """If the two sides do not meet on the axis, an empty cell lies between them."""
+        """If the two sides do not meet on the axis, two empty cells lie between them."""
         x = self.snapshot.nodes(axis)
         if self.mirrored and axis == self._meridian:
-            return np.concatenate([-x[x != 0][::-1], x])
+            return np.concatenate([-x[x != 0][::-1], [0], x[x != 0]])
         return x
 
     def bounds(self, axis: str) -> tuple[float, float]:
@@ -84,22 +85,26 @@ class Plane:
         """Where those of the cells lie on the page."""
         return self.chart.to_page(*np.meshgrid(self.nodes(self.across), self.nodes(self.up)))
 
-    def _rows(self) -> tuple[Array, Array]:
-        """The nodes along `up`, with enough between them to make arcs round; the cell of each."""
-        nodes = self.nodes(self.up)
-        parts = math.ceil(np.diff(nodes).max() / LONGEST_ARC) if self.chart.bent else 1
-        places = np.arange((nodes.size - 1) * parts + 1) / parts
-        return np.interp(places, np.arange(nodes.size), nodes), places[:-1].astype(int)
+    def _rows(self, nodes: Array) -> tuple[Array, Any]:
+        """Nodes along `up`, with enough between them to make arcs round; the cell of each part."""
+        parts = np.ceil(np.diff(nodes) / LONGEST_ARC if self.chart.bent else 1).astype(int)
+        cells = np.repeat(np.arange(nodes.size - 1), parts)
+        widths = (np.diff(nodes) / parts)[cells]
+        starts = nodes[cells] + widths * (np.arange(cells.size) - np.searchsorted(cells, cells))
+        return np.append(starts, nodes[-1]), cells
 
     def mesh(self, values: Array) -> tuple[Array, Array, Array]:
         """Corners on the page, and the values between them."""
-        rows, cells = self._rows()
+        rows, cells = self._rows(self.nodes(self.up))
         return (*self.chart.to_page(*np.meshgrid(self.nodes(self.across), rows)), values[cells])
 
     @property
     def extent(self) -> list[tuple[float, float]]:
         """The limits of the page, across and up."""
-        rim = self.chart.to_page(*np.meshgrid(self.bounds(self.across), self._rows()[0]))
+        rows = self._rows(self.snapshot.nodes(self.up))[0]
+        if self.mirrored and self.up == self._meridian:
+            rows = np.append(rows, -rows)
+        rim = self.chart.to_page(*np.meshgrid(self.bounds(self.across), rows))
         return [(float(x.min()), float(x.max())) for x in rim]
 
     @property
@@ -112,11 +117,10 @@ class Plane:
         if self.mirrored:
             place = 1 - self.snapshot.axes.index(self._meridian)
             parts = [np.flip(far, place), near]
-            meet = self.snapshot.bounds(self._meridian)[0] == 0
-            if on_nodes and meet:
+            if self.snapshot.bounds(self._meridian)[0] != 0:
+                parts.insert(1, np.nan * np.take(near, [0] if on_nodes else [0, 0], place))
+            elif on_nodes:
                 parts[1] = np.delete(near, 0, place)
-            elif not on_nodes and not meet:
-                parts.insert(1, np.nan * np.take(near, [0], place))
             near = np.concatenate(parts, place)
         return near.T if self.turned else near
 
@@ -137,11 +141,10 @@ class Plane:
     def vectors(self, vector: str, count: int) -> list[Array]:
         """Even positions across and up the page, at most about `count` of each, and the vector's
         components there. Those are NaN outside the grid."""
-        axes = (self.across, self.up)
         parts = [self.values(f"{vector}_{axis}", -1 if axis == self._meridian else 1)
-                 for axis in axes]
+                 for axis in self.chart.components]
         if self.is_uniform:
-            x, y = (self.coordinates(axis) for axis in axes)
+            x, y = (self.coordinates(axis) for axis in (self.across, self.up))
             gap = max(np.ptp(x), np.ptp(y)) / count
             strides = (max(1, min(round(gap / (s[1] - s[0])), s.size // 2)) for s in (x, y))
             columns, rows = (slice(stride // 2, None, stride) for stride in strides)
@@ -150,22 +153,8 @@ class Plane:
         x, y = (np.linspace(low, high, 2 * max(2, round((high - low) / gap)) + 1)[1::2]
                 for low, high in self.extent)
         places = self.chart.from_page(*np.meshgrid(x, y))
-        return [x, y, *(self._sample(part, places) for part in self._on_page(parts))]
-
-    def _on_page(self, parts: list[Array]) -> list[Array]:
-        """A vector with its own length, in the direction in which it moves a point on the page."""
-        axes, grid = (self.across, self.up), self.snapshot.grid
-        centres = np.meshgrid(*map(self.coordinates, axes))
-        point = [centres[axes.index(axis)] if axis in axes else self.snapshot.coordinates(axis)
-                 for axis in grid.axes]
-        moved = np.zeros((2, *parts[0].shape))
-        for number, axis in enumerate(axes):
-            step = 1e-6 * np.ptp(self.bounds(axis))
-            ahead, behind = (np.array(self.chart.to_page(centres[0] + by * (number == 0),
-                                                         centres[1] + by * (number == 1)))
-                             for by in (step, -step))
-            moved += (ahead - behind) / step * parts[number] / grid.scale(axis, point)
-        return list(moved * np.hypot(*parts) / np.maximum(np.hypot(*moved), 1e-300))
+        on_page = self.chart.turn(self.coordinates(self.up)[:, None], *parts)
+        return [x, y, *(self._sample(part, places) for part in on_page)]
 
     def _sample(self, values: Array, places: tuple[Array, Array]) -> Array:
         """Interpolates between the cells' centres, and around a whole turn."""

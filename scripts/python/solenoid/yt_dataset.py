@@ -1,6 +1,7 @@
 """Hands a snapshot to yt, which is imported only then."""
 from __future__ import annotations
 
+import importlib
 import math
 from typing import Any
 
@@ -32,7 +33,7 @@ def _fields(snapshot: Snapshot) -> dict[str, Any]:
 def to_yt(snapshot: Snapshot) -> Any:
     """A yt dataset in memory, of any snapshot or part of one, in the config's units."""
     try:
-        from yt.loaders import load_uniform_grid
+        yt = importlib.import_module("yt")
     except ImportError as error:
         raise InputError("to_yt needs yt 4.1 or later: run `pip install yt`") from error
     grid = snapshot.grid
@@ -42,7 +43,7 @@ def to_yt(snapshot: Snapshot) -> Any:
     cells = [x.size - 1 for x in nodes]
     length, mass, time = (float(snapshot.attributes.get(f"unit_{name}", 1))
                           for name in ("length", "mass", "time"))
-    dataset = load_uniform_grid(
+    dataset = yt.load_uniform_grid(
         _fields(snapshot), cells, bbox=np.array([(x[0], x[-1]) for x in nodes]),
         cell_widths=[np.diff(x) for x in nodes] if grid.stretched else None,
         geometry=grid.geometry, sim_time=snapshot.time,
