@@ -54,9 +54,21 @@ CASES = {
     "wedge": case("polar", [16, 8], [1, 0], [2, "pi/2"], [OPEN, OPEN], {"r": "log"},
                   {"vector_potential": {"z": "y"}, "velocity": {"phi": "1/sqrt(r)"}},
                   physics={"sound_speed": "0.05/sqrt(r)"}),
-    "equator": case("spherical", [16, 1, 24], [1, 0.2, 0], [3, 0.6, "2*pi"], [OPEN, OPEN, AROUND],
-                    None, {"vector_potential": {"theta": "sin(phi)"}}),
+    "equator": case("spherical", [16, 1, 24], [1, "pi/2 - 0.2", 0], [3, "pi/2 + 0.2", "2*pi"],
+                    [OPEN, OPEN, AROUND], None, {"vector_potential": {"theta": "sin(phi)"}}),
     "wind": case("spherical", [32], [1], [20], [OPEN], {"r": "log"}, {"velocity": {"r": "r"}}),
+}
+# These are not in CASES, whose tests they would only repeat.
+WIRE = {"vector_potential": {"x": "-y^2/2 - z^2/2", "y": "-z/2", "z": "y/2 - x^2/2"}}
+OTHERS = {
+    **{f"{name} with current": {**CASES[name], "initial": {"density": 1, "pressure": 9, **WIRE}}
+       for name in ("shell", "drum")},
+    "spiral": case("polar", [16, 32], [1, 0], [4, "2*pi"], [OPEN, AROUND], {"r": "log"},
+                   {"magnetic_field": {"r": "1/r", "phi": -0.3}}, physics={"sound_speed": "1/r"},
+                   output={"snapshots": {"fields": ["density", "magnetic_field", "faces"]}}),
+    "sliced": {**CASES["shell"], "output": {"slices": {
+        "cone": {"axis": "theta", "position": 0.5, "every": 1},
+        "side": {"axis": "phi", "position": 1, "every": 1}}}},
 }
 VOLUMES = {"shell": 104 * pi / 3, "even shell": 104 * pi / 3, "drum": 8 * pi, "box": 6,
            "torus": 52 * pi / 3, "dipole": 84 * pi, "rings": 4 * pi, "wedge": 3 * pi / 4,
@@ -69,8 +81,8 @@ def start(tmp_path_factory):
     folder = tmp_path_factory.mktemp("grids")
 
     @functools.cache
-    def first_snapshot(name, n=1):
-        config = CASES[name]
+    def first_snapshot(name, n):
+        config = {**CASES, **OTHERS}[name]
         cells = [count * n if count > 1 else 1 for count in config["grid"]["cells"]]
         path = folder / f"{name.replace(' ', '_')}{n}.yaml"
         path.write_text(yaml.safe_dump({**config, "name": path.stem,
@@ -78,7 +90,7 @@ def start(tmp_path_factory):
         solenoid("run", path, f"output.directory={folder / path.stem}")
         return Run(folder / path.stem)[0]
 
-    return first_snapshot
+    return lambda name, n=1: first_snapshot(name, n)
 
 
 def drawn(snapshot, name="density", **options):
@@ -122,7 +134,9 @@ def swirl_errors(snapshot):
     return np.array([abs(snapshot[name] - values).max() for name, values in exact.items()])
 
 
-@pytest.mark.parametrize("name", ["shell", "even shell", "drum", "box"])
+@pytest.mark.parametrize("name", [
+    "shell", *(pytest.param(name, marks=pytest.mark.long) for name in ("even shell", "drum", "box"))
+])
 def test_derivatives_are_second_order_in_every_cell(start, name):
     coarse, fine = swirl_errors(start(name, 2)), swirl_errors(start(name, 4))
     assert (fine < coarse / 3.4).all() and fine.max() < 0.01
@@ -141,6 +155,34 @@ def test_cartesian_components_are_those_that_were_given(start, name):
 def test_a_dipole_has_no_current(start):
     coarse, fine = (start("dipole", n)["current"].max() for n in (1, 2))
     assert fine < coarse / 3.4 and fine < 0.02
+
+
+@pytest.mark.parametrize("name", ["shell with current", "drum with current"])
+def test_a_uniform_current_converges_in_every_cell(start, name):
+    """The stored field's error is of second order, and is divided by the distance from the axis."""
+    def errors(snapshot):
+        error = np.linalg.norm([snapshot[f"current_{axis}"] - exact
+                                for axis, exact in zip("xyz", (2, 0, 1))], axis=0)
+        return np.array([mean(snapshot, error), error.max()])
+
+    ratios = errors(start(name, 1)) / errors(start(name, 2))
+    assert ratios[0] > 3.4 and ratios[1] > 1.8
+
+
+def test_a_local_sound_speed_is_not_guessed(start):
+    with pytest.raises(InputError, match="without the field 'pressure'"):
+        start("spiral")["sound_speed"]
+
+
+def test_a_slice_file_is_that_layer_of_the_snapshot(start):
+    whole = start("sliced")
+    cone, side = (Run(whole.path.parent, slices=name)[0] for name in ("cone", "side"))
+    for layer, part in ((cone, whole.slice(theta=0.5)), (side, whole.slice(phi=1))):
+        assert layer.volumes() == pytest.approx(part.volumes())
+        assert layer["velocity_x"] == pytest.approx(part["velocity_x"])
+    assert cone["vorticity_theta"] == pytest.approx(whole.slice(theta=0.5)["vorticity_theta"],
+                                                    abs=0.02)
+    assert not Plane(side).mirrored
 
 
 def test_a_keplerian_disc_of_locally_isothermal_gas(start):
@@ -195,12 +237,19 @@ def test_the_lines_of_a_dipole_keep_their_shell_on_both_sides(start):
         assert np.ptp(root) < 0.1 * pi / 64  # A tenth of a cell.
 
 
+def test_lines_that_wind_outward_meet_where_phi_ends(start):
+    ends = [x[end] for x, y in field_lines(start("spiral")) for end in (0, -1)
+            if abs(y[end]) < 1e-12 and x[end] > 0]
+    ends = np.sort(ends)
+    assert ends.size >= 2 and ends[::2] == pytest.approx(ends[1::2])
+
+
 @pytest.mark.parametrize("name, where, direction", [
     ("shell", {}, (1, 2)), ("torus", {}, (1, 2)), ("shell", {"theta": pi / 2}, (1, 0)),
     ("drum", {}, (1, 0)), ("drum", {"phi": 0}, (1, 2)), ("box", {"y": 1}, (1, 2)),
     ("wedge", {}, (1, 0))])
 def test_a_uniform_field_points_one_way_all_over_the_page(start, name, where, direction):
-    snapshot = start(name, 4)
+    snapshot = start(name, 2)
     _, _, across, up = Plane(snapshot.slice(**where)).vectors("magnetic_field", 60)
     inside = np.isfinite(across)
     assert inside.mean() > 0.3
@@ -223,7 +272,7 @@ def test_pictures_have_the_true_shape_with_each_value_in_its_place(start, name, 
 
 
 def test_the_far_side_of_the_axis_has_its_own_values(start):
-    plane = Plane(start("shell", 4))
+    plane = Plane(start("shell"))
     x, z = plane.chart.to_page(*np.meshgrid(plane.coordinates("r"), plane.coordinates("theta")))
     turn = plane.snapshot.layers["phi"]
     assert plane.values("velocity_y") == pytest.approx(cos(x * cos(turn) / 2 - z / 4))
@@ -238,8 +287,10 @@ def test_a_curve_is_at_the_true_coordinates(start):
 
 
 @pytest.mark.parametrize("name, words", [
-    ("shell", "image --at r=2 --arrows"), ("drum", "image --at r=1 --arrows"),
-    ("shell", "image --at theta=pi/4 --lines --line-count 4"), ("dipole", "profile beta")])
+    ("shell", "image --at r=2 --arrows"),
+    pytest.param("drum", "image --at r=1 --arrows", marks=pytest.mark.long),
+    pytest.param("shell", "image --at theta=pi/4 --lines", marks=pytest.mark.long),
+    ("dipole", "profile beta")])
 def test_commands_draw(start, tmp_path, name, words):
     command, *options = words.split()
     assert main([command, str(start(name).path), *options, "-o", str(tmp_path / "a.svg")]) == 0

@@ -1,6 +1,7 @@
 """Fields that are worked out from the stored ones. Magnetic pressure is B^2/2."""
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Callable
 
@@ -34,7 +35,7 @@ def divergence(region: Region, vector: str) -> Array:
 
 
 def curl(region: Region, vector: str, component: str) -> Array:
-    order = region.grid.components
+    region, order = replace(region, at_centres=True), region.grid.components
     one, other = (order[(order.index(component) + by) % 3] for by in (1, 2))
     return (spread(region, f"{vector}_{other}", one, other)
             - spread(region, f"{vector}_{one}", other, one))

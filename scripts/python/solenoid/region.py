@@ -9,6 +9,21 @@ import numpy as np
 from .errors import InputError
 from .grid import ANGLES, Array, Grid
 
+# The axis along which the faces that hold each component widen.
+WIDENING = {("polar", "magnetic_field_z"): "r", ("spherical", "magnetic_field_r"): "theta",
+            ("spherical", "magnetic_field_theta"): "r", ("spherical", "magnetic_field_phi"): "r"}
+
+
+def _centre_weights(grid: Grid, axis: str, own: Any, stencils: Any) -> Array:
+    """Those of three means over widening faces in the value at a centre; exact for a parabola."""
+    places, shares = np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5])  # Gauss's rule.
+    centres, widths = grid.centres(axis), grid.widths(axis)
+    x = centres[stencils, None] + widths[stencils, None] * places
+    area = shares * (np.sin(x) if axis == "theta" else x)
+    offset = (x - centres[own, None, None]) / widths[own, None, None]
+    moments = np.stack([(area * offset ** n).sum(-1) / area.sum(-1) for n in range(3)], axis=1)
+    return np.asarray(np.linalg.inv(moments)[..., 0])
+
 
 def _slope_weights(below: Array, above: Array, x: Array, is_angle: bool) -> tuple[Array, Array]:
     """For points at -below, 0 and above: the weights of their two differences in the slope at x.
@@ -33,6 +48,7 @@ class Region:
     attributes: Mapping[str, Any]
     box: tuple[range, ...]
     cut_axis: str | None = None  # If the file is itself one layer of a thicker grid.
+    at_centres: bool = False  # Whether to turn means over faces into values at the centres.
 
     @property
     def index(self) -> tuple[slice, ...]:
@@ -60,11 +76,25 @@ class Region:
         return replace(self, box=tuple(range(count) for count in self.grid.cells))
 
     def __getitem__(self, name: str) -> Array:
+        axis = WIDENING.get((self.grid.geometry, name)) if self.at_centres else None
+        if axis and self.grid.cells[self.grid.number(axis)] > 2:
+            return self._centred(name, axis)
         if name in self.file["fields"]:
             return np.asarray(self.file["fields"][name][self.index], dtype=float)
         if name == "pressure" and self.constant_sound_speed > 0:
             return self.constant_sound_speed ** 2 * self["density"]
         raise InputError(f"{self.file.filename} was written without the field '{name}'")
+
+    def _centred(self, name: str, axis: str) -> Array:
+        """Beside a pole a face is a sector, whose mean lies a sixth of a cell from its centre."""
+        number = self.grid.number(axis)
+        own = np.array(self.box[number])
+        stencils = np.clip(own, 1, self.grid.cells[number] - 2)[:, None] + np.arange(-1, 2)
+        first, last = stencils.min(), stencils.max()
+        means = replace(self._with(number, range(first, last + 1)), at_centres=False)[name]
+        weights = _centre_weights(self.grid, axis, own, stencils)
+        return np.asarray(sum(self.grid.along(axis, weight) * np.take(means, cells, 2 - number)
+                              for weight, cells in zip(weights.T, stencils.T - first)))
 
     def derivative(self, name: str, axis: str) -> Array:
         """Per length. Second order: centred, across a periodic edge too, and else one-sided."""

@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import copy
-import math
 import os
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -42,10 +41,8 @@ def _text(value: Any) -> str:
 
 
 def _read_periodic(file: Any) -> tuple[bool, ...]:
-    if "periodic" in file.attrs:
-        return tuple(bool(flag) for flag in file.attrs["periodic"])
-    if "stretched" in file.attrs:
-        return (False,) * 3
+    if "stretched" in file.attrs:  # It has none of yt's groups. One-sided slopes are never wrong.
+        return tuple(bool(flag) for flag in file.attrs.get("periodic", (0, 0, 0)))
     sides = file["simulation_parameters"].attrs["boundary_conditions"]
     return tuple(bool(side == 0) for side in sides[::2])
 
@@ -53,16 +50,13 @@ def _read_periodic(file: Any) -> tuple[bool, ...]:
 def _read_grid(file: Any) -> Grid:
     geometry = _text(file.attrs["geometry"])
     cells = tuple(int(count) for count in file.attrs["cells"])
-    lower, upper = ([float(x) for x in file.attrs[end]] for end in ("lower", "upper"))
+    lower, upper = (tuple(float(x) for x in file.attrs[end]) for end in ("lower", "upper"))
     equatorial = (geometry == "spherical" and cells[1] == 1
                   and _text(file.attrs.get("slice_axis")) != "theta")
-    if equatorial:  # Only the width of its range counts.
-        half = (upper[1] - lower[1]) / 2
-        lower[1], upper[1] = math.pi / 2 - half, math.pi / 2 + half
     stretch = tuple(tuple(file["coordinates"][axis][()].tolist()) if flag else () for axis, flag
                     in zip(AXES.get(geometry, ()), file.attrs.get("stretched", (0, 0, 0))))
-    return Grid(cells, tuple(lower), tuple(upper), _read_periodic(file), geometry=geometry,
-                stretch=stretch, equatorial=equatorial)
+    return Grid(cells, lower, upper, _read_periodic(file), geometry=geometry, stretch=stretch,
+                equatorial=equatorial)
 
 
 class Snapshot:
