@@ -114,25 +114,27 @@ HWY_INLINE Outflow<Real> curved_outflow(const Flux<Real>& left, const Flux<Real>
 }
 
 /// The force along the sweep of the stresses that its curvature turns. Pressure is not in it: that
-/// momentum keeps the flat form of its flux, so that gas at rest stays at rest exactly.
+/// momentum keeps the flat form of its flux, so that gas at rest stays at rest exactly. As the gas
+/// spreads, it loses momentum with the `mass` flux of its faces. With the cell's own, a wind across
+/// a pole would be unstable.
 template <class Real>
-HWY_INLINE Real hoop_stress(const ConservedOf<Real>& q, const CellMetric& cell,
+HWY_INLINE Real hoop_stress(const ConservedOf<Real>& q, Real mass, const CellMetric& cell,
                             const auto& method) {
-  const auto turned = [&](const Triple<Real>& a) SOLENOID_INLINE -> Real {
+  const auto turned = [&](const Triple<Real>& a, Real along) SOLENOID_INLINE -> Real {
     const auto [first, second] = cell.curvature;
-    return first * a[1] * a[1] + (second * a[2] * a[2] - (first + second) * a[0] * a[0]);
+    return first * a[1] * a[1] + (second * a[2] * a[2] - (first + second) * along * a[0]);
   };
-  const Real inertia = turned(q.momentum) / q.density;
-  return method.magnetised ? inertia - turned(q.field) : inertia;
+  const Real inertia = turned(q.momentum, mass) / q.density;
+  return method.magnetised ? inertia - turned(q.field, q.field[0]) : inertia;
 }
 
 /// The normal momentum of a state that has had its fluxes, with that force by the midpoint rule.
 template <class Real>
 HWY_INLINE Real with_hoop_stress(const ConservedOf<Real>& before, ConservedOf<Real> after,
-                                 const CellMetric& cell, Real time, const auto& method) {
+                                 Real mass, const CellMetric& cell, Real time, const auto& method) {
   const Real pushed = after.momentum[0];
-  after.momentum[0] = pushed + time * hoop_stress(before, cell, method);
-  return pushed + time * hoop_stress(rounded(0.5 * (before + after)), cell, method);
+  after.momentum[0] = pushed + time * hoop_stress(before, mass, cell, method);
+  return pushed + time * hoop_stress(rounded(0.5 * (before + after)), mass, cell, method);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -193,7 +193,9 @@ class Curved {
     if (HWY_UNLIKELY(has_coriolis_))
       work = add_coriolis(before, q, lower_mass, upper_mass, cells_[i].coriolis, coriolis_time_,
                           method);
-    if (bends_) q.momentum[0] = with_hoop_stress(before, q, cells_[i], time_, method);
+    if (bends_)
+      q.momentum[0] = with_hoop_stress<Simd>(before, q, 0.5 * (lower_mass + upper_mass), cells_[i],
+                                             time_, method);
     return work;
   }
 
