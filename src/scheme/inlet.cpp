@@ -16,6 +16,21 @@ bool is_grounded(const Block& block, const Boundaries& boundaries, int axis, int
          (boundary != nullptr && boundary->kind == BoundaryKind::axis);
 }
 
+/// An arc takes Gauss's three points. With one, a uniform EMF would have a curl, and the field
+/// through the side would drift for ever.
+double mean_emf(const Block& block, const InflowSide& inflow, int e, const Index3& at,
+                double time) {
+  const Grid& grid = block.grid;
+  const auto sample = [&](double share) {
+    Vec3 position = block.position(at, on_edge(e));
+    position[e] += share * grid.width(e, block.offset[e] + at[e]);
+    return ideal_emf(inflow.on_side(position, time))[e];
+  };
+  const bool is_arc = grid.active(e) && grid.scale(e, 0, 0) == 0;
+  return is_arc ? (8 * sample(0) + 5 * (sample(-std::sqrt(0.15)) + sample(std::sqrt(0.15)))) / 18
+                : sample(0);
+}
+
 void add_edges(const State& state, const Boundaries& boundaries, int axis, int side, int e,
                double time, std::vector<PrescribedEdge>& edges) {
   const Block& block = state.block;
@@ -32,8 +47,11 @@ void add_edges(const State& state, const Boundaries& boundaries, int axis, int s
     const bool wraps = boundaries.settings().periodic()[other] &&
                        block.offset[other] + at[other] == block.grid.cells[other];
     const Index3 place = shifted(at, other, wraps ? -block.grid.cells[other] : 0);
-    const Vec3 emf = ideal_emf(inflow.on_side(block.position(place, on_edge(e)), time));
-    edges.push_back({at, e, axis, emf[e], {before / (before + own), own / (before + own)}});
+    edges.push_back({at,
+                     e,
+                     axis,
+                     mean_emf(block, inflow, e, place, time),
+                     {before / (before + own), own / (before + own)}});
   });
 }
 
@@ -85,6 +103,8 @@ void admit_field(Workspace& work, Plane& plane, const Box& slab) {
     const double leaving = -inward * flux.density / root;
     // Gas that leaves faster than the Alfven speed takes the feet of the field lines along.
     const double tied = leaving <= 0 ? 1 : std::max(0.0, 1 - leaving / std::abs(through));
+    const double mach = leaving / root / fast_speed(to_primitive(q, state.gas), axis, state.gas);
+    const double held = std::clamp(6 - 5 * mach, 0.0, 1.0);  // Until no wave can enter.
     const double weight =
         inward * work.dt * state.metric.area(axis, face) / state.metric.volume(cell);
 
@@ -93,8 +113,14 @@ void admit_field(Workspace& work, Plane& plane, const Box& slab) {
           leaving <= 0 ? given.field[t] / given.density : q.field[t] / q.density;
       const double slide = through * given.velocity[t];
       const double frozen = flux.density * per_mass - slide;
-      const double wanted = tied * frozen + (1 - tied) * flux.field[t];
-      const double lacking = wanted - (given.velocity[axis] * given.field[t] - slide);
+      const double of_formulas = given.velocity[axis] * given.field[t] - slide;
+      // On a star or around a pole, the least unevenness would move the field's feet without end.
+      const bool is_anchored =
+          (block.grid.polar() || block.grid.spherical()) && block.grid.active(t);
+      const double share = is_anchored ? held : tied;
+      const double wanted =
+          share * (is_anchored ? of_formulas : frozen) + (1 - share) * flux.field[t];
+      const double lacking = wanted - of_formulas;
       work.sums(sum::upwind(axis, 3 - axis - t), face) = t == (axis + 1) % 3 ? -lacking : lacking;
 
       // What the sweep has missed enters as an Alfven wave, with its momentum and energy.

@@ -234,3 +234,20 @@ def test_noise_does_not_grow_beside_a_pole(run, geometry, pressure):
 
     start, middle, end = np.abs(speeds(1e-6) - speeds(0)).max((1, 2, 3, 4))
     assert end < start and end < 1.5 * middle
+
+
+def test_the_field_through_an_inflow_does_not_drift_beside_a_pole(run):
+    fed = {"inflow": WIND}
+    cap = shell([4, 8, 32], (1.6, 2), [fed, fed])
+    cap["grid"]["upper"][1], cap["boundaries"]["theta"] = 0.8, ["axis", fed]
+    output = run({**cap, "initial": WIND, "time": {"end": 2}})
+    drift = output.snapshot()["faces/magnetic_field_r"] - output.snapshot(0)["faces/magnetic_field_r"]
+    assert np.abs(drift[..., [0, -1]]).max() < 1e-7
+
+
+def test_a_wind_across_the_axis_is_stable_with_short_steps(run):
+    wind = {"density": 1, "pressure": 1, "velocity": {"x": 1}}
+    output = run({**disc([6, 32], (0, 0.5), ("axis", {"inflow": wind})), "initial": wind,
+                  "time": {"end": 3.2, "cfl": 0.2}, "output": {"snapshots": {"every": 0.8}}})
+    errors = [np.abs(output.snapshot(n)["density"] - 1).max() for n in (1, 4)]
+    assert errors[1] < 1.5 * errors[0]
