@@ -40,6 +40,7 @@ class Conduction final : public diffusion::Process {
         state_(context.state),
         isotropic_(settings.isotropic_conduction),
         parallel_(settings.parallel_conduction),
+        stiffness_(diffusion::scalar_stiffness(state_.block.grid)),
         quantities_{{0}, {specific_volume}},
         gas_(state_.block, parallel_ > 0 ? 5 : 2),
         first_rate_(state_.block, 1),
@@ -51,9 +52,7 @@ class Conduction final : public diffusion::Process {
   }
 
   // With harmonic means of the density on the faces, this holds at any contrast.
-  double fastest_decay() const override {
-    return (isotropic_ + parallel_) * diffusion::scalar_stiffness(state_.block.grid);
-  }
+  double fastest_decay() const override { return (isotropic_ + parallel_) * stiffness_; }
 
   void load(const diffusion::Sides& sides) override {
     const std::tuple streams{Stream<var::conserved>{state_.cells}, Stream<5>{gas_}};
@@ -107,21 +106,30 @@ class Conduction final : public diffusion::Process {
   template <bool has_parallel>
   HWY_INLINE Simd warming(const TileStencil& e, const TileStencil& gas, const Index3& at) const {
     const Metric& metric = state_.metric;
-    const auto difference = [&](int c, const Index3& cell) SOLENOID_INLINE {
-      return limit(Limiter::monotonised_central, e(0, cell) - e(0, shifted(cell, c, -1)),
-                   e(0, shifted(cell, c, 1)) - e(0, cell));
+    // Across a cell's lower face. To save work, the plain one is still to be divided by the width.
+    const auto slope = [&](int c, const Index3& cell) SOLENOID_INLINE -> Simd {
+      const Simd difference = e(0, cell) - e(0, shifted(cell, c, -1));
+      if (plain) return difference;
+      const Index3 face{at[0] + cell[0], at[1] + cell[1], at[2] + cell[2]};
+      return difference * tile_inverse_width(metric, c, face, on_face(c));
+    };
+    const auto per_width = [&](int c, Simd value) SOLENOID_INLINE -> Simd {
+      return plain ? Simd(metric.inverse_spacing(c) * value) : value;
+    };
+    const auto limited = [&](int c, const Index3& cell) SOLENOID_INLINE {
+      return limit(Limiter::monotonised_central, slope(c, cell), slope(c, shifted(cell, c, 1)));
     };
     const auto backward_flux = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
       const Index3 lower = shifted(upper, axis, -1);
       const Simd density = 2 / (gas(specific_volume, lower) + gas(specific_volume, upper));
       Triple<Simd> gradient{};
-      gradient[axis] = metric.inverse_spacing(axis) * (e(0, upper) - e(0, lower));
+      gradient[axis] = per_width(axis, slope(axis, upper));
       if (!has_parallel) return std::array<Simd, 1>{density * isotropic_ * gradient[axis]};
 #pragma GCC unroll 2
       for (int n = 1; n < 3; ++n) {
         const int c = (axis + n) % 3;
-        gradient[c] = metric.inverse_spacing(c) * limit(Limiter::monotonised_central,
-                                                        difference(c, lower), difference(c, upper));
+        gradient[c] =
+            per_width(c, limit(Limiter::monotonised_central, limited(c, lower), limited(c, upper)));
       }
       const Triple<Simd> b = gas.vector(field, lower) + gas.vector(field, upper);
       // Without a field there is no direction to conduct along.
@@ -130,7 +138,7 @@ class Conduction final : public diffusion::Process {
       return std::array<Simd, 1>{
           density * (isotropic_ * gradient[axis] + parallel_ * share * dot(b, gradient))};
     };
-    return gas(specific_volume) * flux_divergence<1>(metric, at, backward_flux)[0];
+    return gas(specific_volume) * flux_divergence<1, plain>(metric, at, backward_flux)[0];
   }
 
   /// Puts it in the place of the stage before the previous one. Returns its extremes, and the first
@@ -212,7 +220,7 @@ class Conduction final : public diffusion::Process {
 
   const SourceContext& context_;
   State& state_;
-  const double isotropic_, parallel_;
+  const double isotropic_, parallel_, stiffness_;
   std::vector<Quantity> quantities_;
   Array gas_, first_rate_;
   std::array<Array, 2> stages_;

@@ -29,6 +29,6 @@ struct DiffusionSettings {
 SourceFactory diffusion_source(const DiffusionSettings& settings);
 
 /// The memory that the source takes.
-std::size_t diffusion_bytes_per_cell(const DiffusionSettings& settings);
+std::size_t diffusion_bytes_per_cell(const DiffusionSettings& settings, const Grid& grid);
 
 }  // namespace solenoid

@@ -13,13 +13,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// Each process is compiled twice. The `plain` one, for speed, takes the first axis to be active
-/// and flat.
+/// Each process is compiled twice: for any grid, and for speed on a plain one.
 template <template <bool plain> class Kind>
 std::unique_ptr<diffusion::Process> make_process(const SourceContext& context,
                                                  const auto& settings) {
-  const Grid& grid = context.state.block.grid;
-  if (grid.active(0) && !grid.cylindrical()) return std::make_unique<Kind<true>>(context, settings);
+  if (diffusion::is_plain(context.state.block.grid))
+    return std::make_unique<Kind<true>>(context, settings);
   return std::make_unique<Kind<false>>(context, settings);
 }
 
@@ -28,17 +27,24 @@ HWY_INLINE TileStencil around(const Array& array, const Index3& at) {
   return {array, at, plain || array.has_rows()};
 }
 
-/// A value for each index along the first axis, from the tile of ghosts before the block on.
-class RowTable {
+/// A value for each index along an axis. It repeats its ends as far as the tiles of ghosts reach.
+class AxisTable {
  public:
-  RowTable(const Block& block, const auto& value) {
-    for (Index i = -lanes; i < block.cells[0] + 2 * lanes; ++i)
-      values_.push_back(value(std::clamp<Index>(i, -1, block.cells[0] + 1)));
+  AxisTable() = default;
+  AxisTable(const Block& block, int axis, const std::function<double(Index)>& value) {
+    for (Index i = -margin; i <= block.cells[axis] + margin; ++i)
+      values_.push_back(
+          value(block.grid.active(axis) ? std::clamp<Index>(i, -1, block.cells[axis]) : 0));
   }
 
-  HWY_INLINE Simd operator()(Index i) const { return load_unaligned(&values_[i + lanes]); }
+  HWY_INLINE double value(Index i) const { return values_[i + margin]; }
+  HWY_INLINE Simd row(Index i) const { return load_unaligned(&values_[i + margin]); }
+
+  /// For a tile, by its index along the table's axis.
+  HWY_INLINE Simd operator()(int axis, Index i) const { return axis == 0 ? row(i) : value(i); }
 
  private:
+  static constexpr Index margin = lanes + 1;
   std::vector<double> values_;
 };
 
@@ -46,14 +52,15 @@ class RowTable {
 /// of a cell. That is named by its distance, and the axis by its type.
 ///
 /// Each face is thus worked out twice, with the same bits. That takes less time than to store it.
-template <std::size_t N>
+template <std::size_t N, bool plain>
 HWY_INLINE std::array<Simd, N> flux_divergence(const Metric& metric, const Index3& at,
                                                const auto& flux) {
   std::array<Simd, N> sum{};
   const auto add = [&](auto axis) SOLENOID_INLINE {
     if (metric.inverse_spacing(axis) == 0) return;
     const std::array<Simd, N> lower = flux(axis, Index3{}), upper = flux(axis, unit(axis));
-    const TileWeights weights = tile_weights(metric, axis, at);
+    const double flat = metric.inverse_spacing(axis);
+    const TileWeights weights = plain ? TileWeights{flat, flat} : tile_weights(metric, axis, at);
 #pragma GCC unroll 4
     for (std::size_t n = 0; n < N; ++n) sum[n] = sum[n] + net(weights, lower[n], upper[n]);
   };

@@ -35,9 +35,15 @@ std::unique_ptr<Process> make_conduction(const SourceContext& context,
 
 // The doubles that each keeps for a cell.
 constexpr int viscosity_doubles = 11;
+constexpr int curved_viscosity_doubles = 10;  ///< On top of those, unless the grid is plain.
 constexpr int resistivity_doubles = 9;
 constexpr int conduction_doubles = 5;
 constexpr int parallel_conduction_doubles = 3;  ///< On top of those.
+
+/// Whether the grid is uniform and Cartesian, with an active first axis.
+inline bool is_plain(const Grid& grid) {
+  return grid.active(0) && grid.cartesian() && !grid.stretched();
+}
 
 /// A bound on the decay rate of any mode of a scalar on the grid, at unit diffusivity.
 double scalar_stiffness(const Grid& grid);

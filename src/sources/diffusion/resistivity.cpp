@@ -1,4 +1,5 @@
 // Resistivity: the EMF on each edge gains eta J, and the face field its curl.
+#include "sources/diffusion/current.hpp"
 #include "sources/diffusion/process.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -20,20 +21,18 @@ class Resistivity final : public diffusion::Process {
         state_(context.state),
         nodes_(state_.block.points(at_corner)),
         resistivity_(resistivity),
+        stiffness_(diffusion::vector_stiffness(state_.block.grid)),
         emf_(state_.block, 3),
-        integral_(state_.block),
-        ring_{RowTable(state_.block, [&](Index i) { return ring_weight(i, i - 1); }),
-              RowTable(state_.block, [&](Index i) { return ring_weight(i, i); })} {
+        integral_(state_.block) {
     for (int c = 0; c < 3; ++c) {
       centred_[c] = {c, Quantity::Kind::field, c};
       staggered_[c] = {c, Quantity::Kind::field, c, on_face(c)};
+      if (!plain) terms_[c] = {tabulate(c, (c + 1) % 3), tabulate(c, (c + 2) % 3)};
     }
     heating();
   }
 
-  double fastest_decay() const override {
-    return resistivity_ * diffusion::vector_stiffness(state_.block.grid);
-  }
+  double fastest_decay() const override { return resistivity_ * stiffness_; }
 
   void load(const diffusion::Sides& sides) override {
     survey(sides);
@@ -49,6 +48,7 @@ class Resistivity final : public diffusion::Process {
     find_emf(integral);
     context_.ghosts.share_edges(emf_, 0);
     advance_faces();
+    continue_poles();
     Array& mean_field = integral;  // Which has served.
     find_mean_field(sides, mean_field);
     store_gains(mean_field);
@@ -61,6 +61,23 @@ class Resistivity final : public diffusion::Process {
     Index3 at;
     double value = 0;
   };
+
+  /// See CurrentTerm.
+  struct Term {
+    AxisTable lower, upper, along_field, along_edge;
+  };
+
+  Term tabulate(int c, int axis) const {
+    const Block& block = state_.block;
+    const diffusion::CurrentTerm term(block, state_.metric, c, axis);
+    const auto weights = [&](int side) {
+      return AxisTable(block, axis, [&](Index i) { return term.weight(side, i); });
+    };
+    const auto factors = [&](int d) {
+      return AxisTable(block, d, [&](Index i) { return term.factor(d, i); });
+    };
+    return {weights(0), weights(1), factors(c), factors(3 - c - axis)};
+  }
 
   Heating heating() const { return {context_, "resistivity_energy", "ohmic_heat"}; }
 
@@ -100,13 +117,19 @@ class Resistivity final : public diffusion::Process {
     for (const auto& [c, at, field] : inflow_faces_) integral(c, at) = time * field;
   }
 
-  /// That of B_phi in a cell for (1/r) d(r B_phi)/dr on an edge beside it. On the axis this is the
-  /// circulation around the first cell's centre over the area within.
-  double ring_weight(Index edge, Index cell) const {
-    const double own = state_.metric.scale_factor(2, {cell, 0, 0});
-    const double radius = state_.metric.scale_factor(2, {edge, 0, 0}, on_face(0));
-    if (radius == 0) return cell == edge ? 2 / own : 0;
-    return state_.metric.inverse_spacing(0) * own / radius;
+  /// The faces on a pole and the edges around it have no size, so no equation moves them. But the
+  /// cells' field and the Poynting flux are means that include them.
+  void continue_poles() {
+    const Seam* seam = context_.ghosts.boundaries().seam();
+    if (seam == nullptr || seam->is_sheared()) return;
+    seam->continue_pole_faces();
+    const int axis = seam->axis(), around = state_.block.grid.azimuth();
+    for (int side = 0; side < 2; ++side) {
+      if (!seam->has(side)) continue;
+      for_each(nodes_.layer(axis, side * state_.block.cells[axis]), [&](const Index3& at) {
+        emf_(around, at) = emf_(around, shifted(at, axis, 1 - 2 * side));
+      });
+    }
   }
 
   HWY_NOINLINE void find_emf(const Array& faces) {
@@ -115,9 +138,13 @@ class Resistivity final : public diffusion::Process {
         [&](const Index3& at, Mask) SOLENOID_INLINE {
           const TileStencil b = around<plain>(faces, at);
           const auto slope = [&](int c, int axis) SOLENOID_INLINE -> Simd {
-            if (!plain && c == 2 && axis == 0)
-              return net(TileWeights{ring_[0](at[0]), ring_[1](at[0])}, b(c, unit(0, -1)), b(c));
-            return state_.metric.inverse_spacing(axis) * (b(c) - b(c, unit(axis, -1)));
+            const Simd before = b(c, unit(axis, -1));
+            if (plain) return state_.metric.inverse_spacing(axis) * (b(c) - before);
+            const int e = 3 - c - axis;
+            const Term& term = terms_[c][axis == (c + 1) % 3 ? 0 : 1];
+            const TileWeights weights{term.lower(axis, at[axis]), term.upper(axis, at[axis])};
+            return rounded(term.along_field(c, at[c]) * term.along_edge(e, at[e])) *
+                   net(weights, before, b(c));
           };
           const Triple<Simd> current{slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0),
                                      slope(1, 0) - slope(0, 1)};
@@ -132,6 +159,7 @@ class Resistivity final : public diffusion::Process {
 
   HWY_NOINLINE void make_stage(const NextStage& next) {
     find_emf(next.previous);
+    if (const Seam* seam = context_.ghosts.boundaries().seam()) seam->match_edges(emf_, 0);
     const std::tuple streams{Stream<3>{emf_, stencil_front}, Stream<3>{next.start},
                              Stream<3>{next.previous}, Stream<3>{next.older}};
     for_each_tile(nodes_, streams,
@@ -146,19 +174,13 @@ class Resistivity final : public diffusion::Process {
                   });
   }
 
-  HWY_INLINE Triple<Simd> centre_field(const Index3& at) const {
-    const TileStencil faces = around<plain>(state_.faces, at);
-    return rounded(0.5 * (faces.vector(0) +
-                          Triple<Simd>{faces(0, unit(0)), faces(1, unit(1)), faces(2, unit(2))}));
-  }
-
   HWY_NOINLINE void find_mean_field(const diffusion::Sides& sides, Array& mean) const {
     const std::tuple streams{Stream<3, var::field>{state_.cells},
                              Stream<3>{state_.faces, stencil_front}, Stream<3>{mean}};
     for_each_tile(state_.block.interior(), streams, [&](const Index3& at, Mask) SOLENOID_INLINE {
-      store_vector(
-          mean.cell(at), 0,
-          rounded(0.5 * (load_vector(state_.cells.cell(at), var::field) + centre_field(at))));
+      store_vector(mean.cell(at), 0,
+                   rounded(0.5 * (load_vector(state_.cells.cell(at), var::field) +
+                                  centred(around<plain>(state_.faces, at)))));
     });
     context_.ghosts.fill(mean, centred_, 1);
     for (const Index3& at : sides.inflow_cells()) {
@@ -182,9 +204,9 @@ class Resistivity final : public diffusion::Process {
             constexpr int i = (axis + 1) % 3, j = (axis + 2) % 3;
             return std::array<Simd, 1>{0.25 * (product(i, j) - product(j, i))};
           };
-          const Simd arrived = -flux_divergence<1>(state_.metric, at, poynting_flux)[0];
+          const Simd arrived = -flux_divergence<1, plain>(state_.metric, at, poynting_flux)[0];
           const ConservedOf<Simd> q = load_conserved(state_.cells.cell(at));
-          const Triple<Simd> field = centre_field(at);
+          const Triple<Simd> field = centred(around<plain>(state_.faces, at));
           Tile(state_.cells, at).set(var::field, field, cells);
           heat.deposit(at, cells, q, 0.5 * dot(field - q.field, field + q.field), arrived);
         });
@@ -193,11 +215,11 @@ class Resistivity final : public diffusion::Process {
   const SourceContext& context_;
   State& state_;
   const Box nodes_;
-  const double resistivity_;
+  const double resistivity_, stiffness_;
   std::array<Quantity, 3> centred_, staggered_;
   Array emf_;  ///< On the edges, integrated over time.
   TimeIntegral integral_;
-  const std::array<RowTable, 2> ring_;  ///< See ring_weight: below and above an edge.
+  std::array<std::array<Term, 2>, 3> terms_;  ///< By component, for the two other axes.
   std::vector<Place> inflow_faces_, grounded_edges_;
 };
 
