@@ -81,7 +81,7 @@ void read_diffusion(const Node& root, const Reading& reading, Config& config) {
   if (!settings.any()) return;
   config.problem.boundaries.resistivity = settings.resistivity;
   config.problem.sources.push_back(diffusion_source(settings));
-  config.source_bytes_per_cell += diffusion_bytes_per_cell(settings);
+  config.source_bytes_per_cell += diffusion_bytes_per_cell(settings, config.problem.grid);
 }
 
 void read_frame(const Node& root, const Reading& reading, bool has_sides, Config& config) {

@@ -119,6 +119,7 @@ class Conduction final : public diffusion::Process {
     const auto limited = [&](int c, const Index3& cell) SOLENOID_INLINE {
       return limit(Limiter::monotonised_central, slope(c, cell), slope(c, shifted(cell, c, 1)));
     };
+    const Triple<Simd> own{limited(0, {}), limited(1, {}), limited(2, {})};
     const auto backward_flux = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
       const Index3 lower = shifted(upper, axis, -1);
       const Simd density = 2 / (gas(specific_volume, lower) + gas(specific_volume, upper));
@@ -128,8 +129,10 @@ class Conduction final : public diffusion::Process {
 #pragma GCC unroll 2
       for (int n = 1; n < 3; ++n) {
         const int c = (axis + n) % 3;
-        gradient[c] =
-            per_width(c, limit(Limiter::monotonised_central, limited(c, lower), limited(c, upper)));
+        const bool is_above = upper[axis] > 0;
+        const Simd other = limited(c, is_above ? upper : lower);
+        gradient[c] = per_width(c, limit(Limiter::monotonised_central, is_above ? own[c] : other,
+                                         is_above ? other : own[c]));
       }
       const Triple<Simd> b = gas.vector(field, lower) + gas.vector(field, upper);
       // Without a field there is no direction to conduct along.

@@ -25,6 +25,7 @@ class CurrentTerm {
  private:
   double curvature(int axis, Index cell) const;
   double scale(int direction, int axis, Index cell) const;
+  double middle_scale(int direction, int axis, Index node) const;
   double distance(int axis, Index node) const;
   double squeeze(int axis, Index node) const;
 

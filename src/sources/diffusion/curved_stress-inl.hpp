@@ -36,11 +36,14 @@ class CurvedStress {
   }
 
   /// The ghosts beyond a wall get no viscosity. They are only images of the cells inside, which
-  /// therefore take the force on them.
+  /// therefore take the force on them. On polar and spherical grids that goes for an outflow too,
+  /// which frees it of stress: at zero gradient, some flows would grow at a rate near nu / r^2.
   void mark_walls(const diffusion::Sides& sides) {
     const Boundaries& boundaries = context_.ghosts.boundaries();
+    const bool frees_outflows = block_.grid.polar() || block_.grid.spherical();
     sides.for_each_side([&](int axis, int side) {
-      if (!is_mirror(boundaries.physical(axis, side)->kind)) return;
+      const BoundaryKind kind = boundaries.physical(axis, side)->kind;
+      if (!is_mirror(kind) && !(frees_outflows && kind == BoundaryKind::outflow)) return;
       for_each(block_.beyond(axis, side, 1, block_.interior()), [&](const Index3& at) {
         if (!boundaries.prescribes(axis, side, at)) gas_(viscous::dynamic, at) = 0;
       });

@@ -11,55 +11,6 @@ namespace solenoid {
 namespace diffusion {
 namespace {
 
-/// The least `value(centre, width)` of the cells along an axis. If that is uniform, it is taken to
-/// lie at an end.
-double least(const Grid& grid, int axis, const std::function<double(double, double)>& value) {
-  const Index last = grid.cells[axis] - 1;
-  double result = HUGE_VAL;
-  for (Index i = 0; i <= last; i += grid.stretched(axis) ? 1 : std::max<Index>(1, last))
-    result = std::min(result, value(grid.coordinate(axis, i + 0.5), grid.width(axis, i)));
-  return result;
-}
-
-/// Of the length per coordinate along a direction.
-double least_scale(const Grid& grid, int direction) {
-  double product = 1;
-  for (int axis = 0; axis < direction; ++axis)
-    product *= least(grid, axis, [&](double x, double) { return grid.scale(direction, axis, x); });
-  return product;
-}
-
-/// Of a cell's volume over its length and the mean area of its two faces, where that is below 1.
-double least_fullness(const Grid& grid, int axis) {
-  if (grid.spherical() && axis == 0) {
-    return least(grid, 0, [](double r, double dr) {
-      return (r * r + dr * dr / 12) / (r * r + dr * dr / 4);
-    });
-  }
-  if (!grid.spherical() || axis == 1 || !grid.active(1)) return 1;
-  return least(grid, 1, [](double, double angle) { return 2 * std::sin(0.5 * angle) / angle; });
-}
-
-}  // namespace
-
-double scalar_stiffness(const Grid& grid) {
-  double sum = 0;
-  for (const int d : grid.active_axes()) {
-    const double length =
-        least(grid, d, [](double, double width) { return width; }) * least_scale(grid, d);
-    sum += 4 / (length * length) / least_fullness(grid, d);
-  }
-  return sum;
-}
-
-double vector_stiffness(const Grid& grid) {
-  const auto turning = [&](int d) { return 1 / (least_scale(grid, d) * least_scale(grid, d)); };
-  return scalar_stiffness(grid) + (grid.cartesian() ? 0 : turning(grid.azimuth())) +
-         (grid.spherical() ? turning(1) : 0);
-}
-
-namespace {
-
 /// Splits the processes from each other as the sources are, so that each takes only the stages
 /// that it needs itself.
 class Diffusion final : public Source {

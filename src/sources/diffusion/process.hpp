@@ -5,6 +5,7 @@
 
 #include "sources/diffusion/diffusion.hpp"
 #include "sources/diffusion/sides.hpp"
+#include "sources/diffusion/stiffness.hpp"
 
 namespace solenoid::diffusion {
 
@@ -44,11 +45,5 @@ constexpr int parallel_conduction_doubles = 3;  ///< On top of those.
 inline bool is_plain(const Grid& grid) {
   return grid.active(0) && grid.cartesian() && !grid.stretched();
 }
-
-/// A bound on the decay rate of any mode of a scalar on the grid, at unit diffusivity.
-double scalar_stiffness(const Grid& grid);
-
-/// The same for the components of a vector, which also decay as 1 / r^2 near the axis.
-double vector_stiffness(const Grid& grid);
 
 }  // namespace solenoid::diffusion

@@ -21,7 +21,7 @@ class Resistivity final : public diffusion::Process {
         state_(context.state),
         nodes_(state_.block.points(at_corner)),
         resistivity_(resistivity),
-        stiffness_(diffusion::vector_stiffness(state_.block.grid)),
+        stiffness_(diffusion::field_stiffness(state_.block.grid, context.ghosts.settings())),
         emf_(state_.block, 3),
         integral_(state_.block) {
     for (int c = 0; c < 3; ++c) {

@@ -40,7 +40,9 @@ struct Vessel {
         state(block_at(grid, {1, 1, 1}, {0, 0, 0}, simd_lanes()), gas, 0),
         ghosts(topology, boundaries, state),
         source(diffusion_source(settings)(
-            {state, ghosts, topology.communicator(), ledger, scheme, gravity})) {}
+            {state, ghosts, topology.communicator(), ledger, scheme, gravity})) {
+    if (boundaries.has_seam(grid)) topology.form_rings(grid);
+  }
 
   /// The field is that of the profile plus the curl of the potential.
   void set(const Profile& profile, const Potential& potential = {}) {
@@ -57,6 +59,7 @@ struct Vessel {
     ghosts.share_edges(edges, 0);
     add_curl(state, edges, 0, 1, state.faces);
     ghosts.share_faces();
+    if (const Seam* seam = ghosts.boundaries().seam()) seam->continue_pole_faces();
     for_each(block.interior(), [&](const Index3& at) {
       Primitive w = profile(block.position(at));
       w.field = state.centre_field(at);
@@ -94,9 +97,9 @@ struct Vessel {
 
   /// Angular, if that is the component.
   double momentum(int c) const {
-    const bool angular = c == 2 && state.block.grid.cylindrical();
+    const bool angular = c == state.block.grid.azimuth();
     return integral([&](const Index3& at) {
-      return state.cells(var::momentum + c, at) * (angular ? state.block.centre(0, at[0]) : 1);
+      return state.cells(var::momentum + c, at) * (angular ? state.metric.scale_factor(c, at) : 1);
     });
   }
 
