@@ -9,20 +9,6 @@
 
 namespace solenoid {
 namespace diffusion {
-
-double scalar_stiffness(const Grid& grid) {
-  double sum = 0;
-  for (int d = 0; d < 3; ++d) {
-    if (grid.active(d)) sum += 4 / (grid.spacing(d) * grid.spacing(d));
-  }
-  return sum;
-}
-
-double vector_stiffness(const Grid& grid) {
-  const double innermost = grid.coordinate(0, 0.5);
-  return scalar_stiffness(grid) + (grid.cylindrical() ? 1 / (innermost * innermost) : 0);
-}
-
 namespace {
 
 /// Splits the processes from each other as the sources are, so that each takes only the stages
@@ -88,9 +74,11 @@ SourceFactory diffusion_source(const DiffusionSettings& settings) {
   };
 }
 
-std::size_t diffusion_bytes_per_cell(const DiffusionSettings& settings) {
+std::size_t diffusion_bytes_per_cell(const DiffusionSettings& settings, const Grid& grid) {
   std::size_t doubles = 0;
   if (settings.viscosity > 0) doubles += diffusion::viscosity_doubles;
+  if (settings.viscosity > 0 && !diffusion::is_plain(grid))
+    doubles += diffusion::curved_viscosity_doubles;
   if (settings.resistivity > 0) doubles += diffusion::resistivity_doubles;
   if (settings.conducts()) doubles += diffusion::conduction_doubles;
   if (settings.parallel_conduction > 0) doubles += diffusion::parallel_conduction_doubles;

@@ -5,6 +5,7 @@
 
 #include "sources/diffusion/diffusion.hpp"
 #include "sources/diffusion/sides.hpp"
+#include "sources/diffusion/stiffness.hpp"
 
 namespace solenoid::diffusion {
 
@@ -35,14 +36,14 @@ std::unique_ptr<Process> make_conduction(const SourceContext& context,
 
 // The doubles that each keeps for a cell.
 constexpr int viscosity_doubles = 11;
+constexpr int curved_viscosity_doubles = 10;  ///< On top of those, unless the grid is plain.
 constexpr int resistivity_doubles = 9;
 constexpr int conduction_doubles = 5;
 constexpr int parallel_conduction_doubles = 3;  ///< On top of those.
 
-/// A bound on the decay rate of any mode of a scalar on the grid, at unit diffusivity.
-double scalar_stiffness(const Grid& grid);
-
-/// The same for the components of a vector, which also decay as 1 / r^2 near the axis.
-double vector_stiffness(const Grid& grid);
+/// Whether the grid is uniform and Cartesian, with an active first axis.
+inline bool is_plain(const Grid& grid) {
+  return grid.active(0) && grid.cartesian() && !grid.stretched();
+}
 
 }  // namespace solenoid::diffusion
