@@ -9,21 +9,21 @@ definitions:
   R: r*sin(theta)
   depth: max(0, (1/r - 1/(2*R^2) - 1/(2*d))/(2.5*K))
   rho: depth^1.5
-  halo: 1.0e-4*r^-1.5     # Gas at rest around it.
+  halo: 2.0e-3/r          # Gas at rest around it.
 grid:
   geometry: spherical
   cells: [192, 160]
   lower: [0.3, 0]
-  upper: [6, pi]
+  upper: [5, pi]
   stretch: {r: log, theta: {map: u + 0.1*sin(2*pi*u)}}
 boundaries: {r: diode, theta: axis}
 physics:
   gamma: 5/3
   gravity: {potential: -1/r}
-scheme: {density_floor: 1.0e-5}
+scheme: {cold_gas: entropy, density_floor: 3.0e-4}   # The floor keeps the funnel from emptying.
 initial:
   density: rho + halo
-  pressure: K*rho*depth + 0.4*halo/r
+  pressure: K*rho*depth + 0.5*halo/r
   velocity: {phi: rho/(rho + halo)/R}
   vector_potential: {phi: "A*max(0, rho - 0.2)"}
 time: {end: 5*2*pi}

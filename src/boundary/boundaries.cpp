@@ -146,7 +146,8 @@ void Boundaries::continue_normal_faces(int axis, int side, const Box& across) {
     const auto b = [&](Index n) -> double& {
       return state_.faces(axis, shifted(at, axis, inward * n));
     };
-    if (is_conducting(kind) || kind == BoundaryKind::axis || prescribes(axis, side, at)) {
+    if (prescribes(axis, side, at) ? !inflow_[axis][side]->is_exit(at)
+                                   : is_conducting(kind) || kind == BoundaryKind::axis) {
       for (const Index n : {1, 2}) b(-n) = 2 * b(0) - b(n);
     } else if (kind != BoundaryKind::oblique) {
       b(-1) = b(1);

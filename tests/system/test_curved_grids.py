@@ -251,3 +251,14 @@ def test_a_wind_across_the_axis_is_stable_with_short_steps(run):
                   "time": {"end": 3.2, "cfl": 0.2}, "output": {"snapshots": {"every": 0.8}}})
     errors = [np.abs(output.snapshot(n)["density"] - 1).max() for n in (1, 4)]
     assert errors[1] < 1.5 * errors[0]
+
+
+def test_a_fast_wind_leaves_through_an_inflow(run):
+    wind = {**WIND, "velocity": {"x": 1.4, "y": -0.6, "z": 1.8}}
+    fed = {"inflow": wind}
+    cap = shell([4, 8, 32], (1.6, 2), [fed, fed])
+    cap["grid"]["upper"][1], cap["boundaries"]["theta"] = 0.8, ["axis", fed]
+    output = run({**cap, "initial": wind, "time": {"end": 3}, "output": {"snapshots": {"every": 1}}})
+    errors = [np.abs(output.snapshot(n)["faces/magnetic_field_r"]
+                     - output.snapshot(0)["faces/magnetic_field_r"]).max() for n in (1, 3)]
+    assert errors[1] < 1.2 * errors[0]
