@@ -1,4 +1,4 @@
-"""Diffusion within the whole step, on stretched, polar and spherical grids and in shearing boxes."""
+"""Diffusion within the whole step, on curved and stretched grids and in shearing boxes."""
 import numpy as np
 import pytest
 

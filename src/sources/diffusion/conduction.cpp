@@ -111,7 +111,9 @@ class Conduction final : public diffusion::Process {
       const Simd difference = e(0, cell) - e(0, shifted(cell, c, -1));
       if (plain) return difference;
       const Index3 face{at[0] + cell[0], at[1] + cell[1], at[2] + cell[2]};
-      return difference * tile_inverse_width(metric, c, face, on_face(c));
+      const Simd inverse = tile_inverse_width(metric, c, face, on_face(c));
+      // Along an inactive first axis the stencil reads lanes that hold no cell.
+      return c == 0 ? where(inverse > 0, difference * inverse, 0) : rounded(difference * inverse);
     };
     const auto per_width = [&](int c, Simd value) SOLENOID_INLINE -> Simd {
       return plain ? Simd(metric.inverse_spacing(c) * value) : value;
@@ -154,23 +156,23 @@ class Conduction final : public diffusion::Process {
     const std::tuple streams{Stream < has_parallel ? 5 : 2 > {gas_, stencil_front},
                              Stream<1>{previous, stencil_front}, Stream<1>{first_rate_},
                              Stream<1>{stage}};
-    for_each_tile(
-        state_.block.interior(), streams, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-          const TileStencil e = around<plain>(previous, at), gas = around<plain>(gas_, at);
-          const Simd rate = warming<has_parallel>(e, gas, at), start = gas(0);
-          Simd change = weights.rate * rate;
-          if (is_first) {
-            store(first_rate_.cell(at), 0, rate);
-            at_start.add(start, cells);
-          } else {
-            change = change + weights.first_rate * TileStencil(first_rate_, at)(0) +
-                     weights.previous * (e(0) - start);
-          }
-          if (weights.older != 0)
-            change = change + weights.older * (TileStencil(stage, at)(0) - start);
-          store(stage.cell(at), 0, start + change);
-          own.add(start + change, cells);
-        });
+    for_each_tile(state_.block.interior(), streams,
+                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+                    const TileStencil e = around<true>(previous, at), gas = around<true>(gas_, at);
+                    const Simd rate = warming<has_parallel>(e, gas, at), start = gas(0);
+                    Simd change = weights.rate * rate;
+                    if (is_first) {
+                      store(first_rate_.cell(at), 0, rate);
+                      at_start.add(start, cells);
+                    } else {
+                      change = change + weights.first_rate * TileStencil(first_rate_, at)(0) +
+                               weights.previous * (e(0) - start);
+                    }
+                    if (weights.older != 0)
+                      change = change + weights.older * (TileStencil(stage, at)(0) - start);
+                    store(stage.cell(at), 0, start + change);
+                    own.add(start + change, cells);
+                  });
     return own;
   }
 

@@ -52,8 +52,7 @@ class PlainStress {
   void mark_walls(const diffusion::Sides& /*sides*/) {}
   void prepare(const Array& /*velocity*/, bool /*with_work*/) {}
 
-  /// Compiled once for all passes, since it takes long.
-  HWY_NOINLINE Gains gains(const Array& velocity, const Index3& at, bool with_work) const {
+  HWY_INLINE Gains gains(const Array& velocity, const Index3& at, bool with_work) const {
     const TileStencil v = around<true>(velocity, at), gas = around<true>(gas_, at);
     const auto [x, y, z, work] =
         flux_divergence<4, true>(metric_, at, [&](auto axis, const Index3& upper) SOLENOID_INLINE {

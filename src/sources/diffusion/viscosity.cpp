@@ -78,9 +78,9 @@ class Viscosity final : public diffusion::Process {
   void step(const diffusion::Sides& sides, int stages, double dt) override {
     const std::span components = std::span(quantities_).first(3);
     const Array& integral = integral_.over(
-        dt, stages, gas_, [&](const NextStage& next) HWY_ATTR { make_stage(next); },
+        dt, stages, gas_, [&](const NextStage& next) HWY_ATTR { accelerate(next.previous, &next); },
         [&](Array& stage, double time) { sides.fill(stage, components, gas_, time); });
-    find_mean_velocity(integral);
+    accelerate(integral, nullptr);
     sides.fill(gas_, components, gas_);
     store_gains(integral);
   }
@@ -93,29 +93,23 @@ class Viscosity final : public diffusion::Process {
 
   Heating heating() const { return {context_, "viscosity_energy", "viscous_heat"}; }
 
-  HWY_INLINE Triple<Simd> velocity_gain(const Array& velocity, const Index3& at) const {
-    const Triple<Simd> gain = stress_.per_length(stress_.gains(velocity, at, false).momentum, at);
-    return rounded(TileStencil(gas_, at)(specific_volume) * gain);
-  }
-
   auto streams(const Array& velocity) const {
     return std::tuple{Stream<5>{gas_, stencil_front}, Stream<3>{velocity, stencil_front}};
   }
 
-  HWY_NOINLINE void make_stage(const NextStage& next) {
-    stress_.prepare(next.previous, false);
-    for_each_tile(block_.interior(),
-                  std::tuple_cat(streams(next.previous), std::tuple(Stream<3>{next.older})),
-                  [&](const Index3& at, Mask)
-                      SOLENOID_INLINE { next.set(at, velocity_gain(next.previous, at)); });
-  }
-
-  HWY_NOINLINE void find_mean_velocity(const Array& integral) {
-    stress_.prepare(integral, false);
-    for_each_tile(block_.interior(), streams(integral),
+  /// Makes the next stage from the stress of a velocity. Without one, that is the whole integral,
+  /// and `gas_` gets the mean velocity. One pass does both, since each takes long to compile.
+  HWY_NOINLINE void accelerate(const Array& velocity, const NextStage* next) {
+    stress_.prepare(velocity, false);
+    const Stream<3> result{next != nullptr ? next->older : gas_};
+    for_each_tile(block_.interior(), std::tuple_cat(streams(velocity), std::tuple(result)),
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
                     const Tile gas(gas_, at);
-                    gas.set(0, gas.vector(0) + 0.5 * velocity_gain(integral, at), cells);
+                    const Triple<Simd> force = stress_.gains(velocity, at, false).momentum;
+                    const Triple<Simd> gain =
+                        rounded(gas(specific_volume) * stress_.per_length(force, at));
+                    if (next != nullptr) return next->set(at, gain);
+                    gas.set(0, gas.vector(0) + 0.5 * gain, cells);
                   });
   }
 
