@@ -97,10 +97,26 @@ BoxValues refine_normal_faces(const StatePatch& coarse, const StatePatch& fine, 
 
 }  // namespace
 
-StatePatch refine(const StatePatch& coarse, int axis, Index factor) {
+Grid coarsened(const Grid& grid, const Index3& cells) {
+  Grid coarse = grid;
+  coarse.cells = cells;
+  for (int d = 0; d < 3; ++d) {
+    coarse.stretch[d] = nullptr;
+    if (!grid.stretched(d) || cells[d] <= 1) continue;
+    Stretch stretch{{}, grid.stretch[d]->wraps};
+    for (Index i = 0; i <= cells[d]; ++i)
+      stretch.nodes.push_back(grid.stretch[d]->nodes[i * grid.cells[d] / cells[d]]);
+    coarse.stretch[d] = std::make_shared<Stretch>(std::move(stretch));
+  }
+  return coarse;
+}
+
+StatePatch refine(const StatePatch& coarse, int axis, Index factor,
+                  std::shared_ptr<const Stretch> stretch) {
   StatePatch fine;
   fine.grid = coarse.grid;
   fine.grid.cells[axis] *= factor;
+  fine.grid.stretch[axis] = std::move(stretch);
   const Box& box = coarse.density.box;
   const Sizes size(fine.grid, box.with(axis, box.begin[axis] * factor, box.end[axis] * factor));
   const auto volume = [&](const Index3& at) { return size(at_centre, at); };
