@@ -32,7 +32,6 @@ struct Extremes {
   std::array<Simd, 2> most;
 };
 
-template <bool plain>
 class Conduction final : public diffusion::Process {
  public:
   Conduction(const SourceContext& context, const DiffusionSettings& settings)
@@ -66,11 +65,12 @@ class Conduction final : public diffusion::Process {
 
   void step(const diffusion::Sides& sides, int stages, double dt) override {
     const std::vector<diffusion::Rkl2Stage> list = diffusion::rkl2_stages(stages, dt);
+    const auto make =
+        diffusion::is_plain(state_.block.grid) ? stage_maker<true>() : stage_maker<false>();
     Extremes before, after;
     for (int n = 0; n < stages; ++n) {
       const Array& previous = n == 0 ? gas_ : stages_[1 - n % 2];
-      after = parallel_ > 0 ? make_stage<true>(list[n], previous, stages_[n % 2], before)
-                            : make_stage<false>(list[n], previous, stages_[n % 2], before);
+      after = (this->*make)(list[n], previous, stages_[n % 2], before);
       if (n + 1 < stages) sides.fill(stages_[n % 2], std::span(quantities_).first(1), gas_);
     }
     for (const Index3& at : sides.inflow_cells()) before.add(gas_(0, at), first_lanes(1));
@@ -89,6 +89,15 @@ class Conduction final : public diffusion::Process {
   // The variables of `gas_`, after the temperature at the start.
   static constexpr int specific_volume = 1, field = 2;
 
+  using StageMaker = Extremes (Conduction::*)(diffusion::Rkl2Stage, const Array&, Array&,
+                                              Extremes&);
+
+  template <bool plain>
+  StageMaker stage_maker() const {
+    return parallel_ > 0 ? &Conduction::make_stage<plain, true>
+                         : &Conduction::make_stage<plain, false>;
+  }
+
   /// A slanting field would carry heat through a side even at zero gradient across it. That acts
   /// as an advection along the side, for which long super-steps are unstable. So it gets no field.
   void insulate_outflows(const diffusion::Sides& sides) {
@@ -103,7 +112,7 @@ class Conduction final : public diffusion::Process {
   }
 
   /// The rise of temperature per time in a tile's cells.
-  template <bool has_parallel>
+  template <bool plain, bool has_parallel>
   HWY_INLINE Simd warming(const TileStencil& e, const TileStencil& gas, const Index3& at) const {
     const Metric& metric = state_.metric;
     // Across a cell's lower face. To save work, the plain one is still to be divided by the width.
@@ -148,7 +157,7 @@ class Conduction final : public diffusion::Process {
 
   /// Puts it in the place of the stage before the previous one. Returns its extremes, and the first
   /// stage also finds those at the start. A steady state keeps its bits.
-  template <bool has_parallel>
+  template <bool plain, bool has_parallel>
   HWY_NOINLINE Extremes make_stage(const diffusion::Rkl2Stage weights, const Array& previous,
                                    Array& stage, Extremes& at_start) {
     const bool is_first = &previous == &gas_;
@@ -159,7 +168,7 @@ class Conduction final : public diffusion::Process {
     for_each_tile(state_.block.interior(), streams,
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
                     const TileStencil e = around<true>(previous, at), gas = around<true>(gas_, at);
-                    const Simd rate = warming<has_parallel>(e, gas, at), start = gas(0);
+                    const Simd rate = warming<plain, has_parallel>(e, gas, at), start = gas(0);
                     Simd change = weights.rate * rate;
                     if (is_first) {
                       store(first_rate_.cell(at), 0, rate);
@@ -233,7 +242,7 @@ class Conduction final : public diffusion::Process {
 
 std::unique_ptr<diffusion::Process> new_conduction(const SourceContext& context,
                                                    const DiffusionSettings& settings) {
-  return make_process<Conduction>(context, settings);
+  return std::make_unique<Conduction>(context, settings);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -13,7 +13,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
 
-/// Each process is compiled twice: for any grid, and for speed on a plain one.
+/// Compiles a process twice: for any grid, and for speed on a plain one.
 template <template <bool plain> class Kind>
 std::unique_ptr<diffusion::Process> make_process(const SourceContext& context,
                                                  const auto& settings) {
