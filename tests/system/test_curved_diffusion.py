@@ -30,8 +30,8 @@ RUNS = {
 
 
 @pytest.mark.parametrize("name, cut", [
-    ("shell", [1, 1, 3]), ("cylinder", [1, 2, 1]), ("box", [2, 2, 1]),
-    pytest.param("shell", [2, 2, 2], marks=pytest.mark.long),
+    ("shell", [1, 1, 2]), ("box", [2, 2, 1]),
+    pytest.param("shell", [1, 2, 3], marks=pytest.mark.long),
     pytest.param("cylinder", [2, 3, 1], marks=pytest.mark.long)])
 def test_same_bits_on_cuts_that_divide_the_azimuth(run, name, cut):
     serial = run(RUNS[name])

@@ -405,6 +405,36 @@ TEST(CurvedDiffusion, UniformFlowAndFieldCrossAPole) {
   }
 }
 
+// Both are steady, and heat at a rate of 1 everywhere.
+TEST(CurvedDiffusion, UniformStrainAndCurrentHeatEvenly) {
+  const Solution steady = [](const Vec3& x, double) {
+    constexpr Vec3 j{0.8, 0.36, 0.48};
+    return Point{0, std::sqrt(0.5) * Vec3{x[2], 0, 0}, -0.25 * dot(x, x) * j, 0.5 * cross(j, x)};
+  };
+  for (const auto& make : {+[](Index n) {
+                             return sphere({n / 2, n, 2 * n}, 1, 2);
+                           },
+                           +[](Index n) {
+                             return disc({n, n, n / 2}, 0, 1);
+                           }}) {
+    for (const DiffusionSettings& settings : {viscous, resistive}) {
+      const auto error = [&](Index n) {
+        const Grid grid = stretched(make(n));
+        Vessel vessel(grid, held(grid, steady), settings);
+        set(vessel, steady, 0);
+        vessel.diffuse(0.1, 2);
+        const auto gap = [&](const Index3& at) {
+          return std::abs(1.5 * (vessel.state.primitive(at).pressure - 100) / 0.1 - 1);
+        };
+        return vessel.integral(gap) / vessel.integral([](const Index3&) { return 1.0; });
+      };
+      const double coarse = error(8), fine = error(16);
+      EXPECT_LT(fine, 0.05);
+      EXPECT_LT(fine, coarse / 3);
+    }
+  }
+}
+
 // Random gas, whose density differs by up to `contrast` between neighbours
 
 void stir(Vessel& vessel, double contrast) {
