@@ -88,12 +88,19 @@ void Boundaries::fill_side(Array& array, std::span<const Quantity> quantities, i
     const Box ghosts =
         side == 0 ? across.with(axis, -width, 0) : across.with(axis, last + 1, n + width);
     const Index mirror = side == 0 ? on_nodes - 1 : last + n;
-    for_each(ghosts, [&](const Index3& at) {
-      Index3 source = at;
-      source[axis] = is_mirror(kind) ? mirror - at[axis] : side * last;
-      const double* from = array.cell(source);
-      double* to = array.cell(at);
-      for (const auto& [place, sign] : signs) to[place] = sign * from[place];
+    // Across the other axes, the cells of a tile are copied together.
+    const Index lanes = axis == 0 ? 1 : array.lanes();
+    for_each_row(ghosts, [&](Index3 at) {
+      for (Index run = 0; at[0] < ghosts.end[0]; at[0] += run) {
+        run = std::min(lanes - (at[0] & (lanes - 1)), ghosts.end[0] - at[0]);
+        Index3 source = at;
+        source[axis] = is_mirror(kind) ? mirror - at[axis] : side * last;
+        const double* from = array.cell(source);
+        double* to = array.cell(at);
+        for (const auto& [place, sign] : signs) {
+          for (Index lane = place; lane < place + run; ++lane) to[lane] = sign * from[lane];
+        }
+      }
     });
   }
 }
@@ -146,8 +153,7 @@ void Boundaries::continue_normal_faces(int axis, int side, const Box& across) {
     const auto b = [&](Index n) -> double& {
       return state_.faces(axis, shifted(at, axis, inward * n));
     };
-    if (prescribes(axis, side, at) ? !inflow_[axis][side]->is_exit(at)
-                                   : is_conducting(kind) || kind == BoundaryKind::axis) {
+    if (is_conducting(kind) || kind == BoundaryKind::axis || prescribes(axis, side, at)) {
       for (const Index n : {1, 2}) b(-n) = 2 * b(0) - b(n);
     } else if (kind != BoundaryKind::oblique) {
       b(-1) = b(1);

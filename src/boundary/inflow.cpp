@@ -39,11 +39,6 @@ Index InflowSide::place(const Index3& at) const {
   return column(at) * ghost_layers + at[axis_] - box_.begin[axis_];
 }
 
-bool InflowSide::is_exit(const Index3& at) const {
-  const Primitive& w = ghosts_[column(at) * ghost_layers + (side_ == 0 ? ghost_layers - 1 : 0)];
-  return holds(at) && (side_ == 0 ? -1 : 1) * w.velocity[axis_] > fast_speed(w, axis_, state_.gas);
-}
-
 Vec3 InflowSide::ghost_position(const Index3& at) const {
   const Block& block = state_.block;
   Index3 inside = at;

@@ -22,10 +22,6 @@ class InflowSide {
   /// Whether there is inflow in the column of a cell, whose index along the axis is ignored.
   bool holds(const Index3& at) const { return holds_[column(at)] != 0; }
 
-  /// Whether the formulas there have gas leave faster than any wave. The field through the side is
-  /// then as free as at an outflow. If it did not move with the gas, it would be unstable.
-  bool is_exit(const Index3& at) const;
-
   const Primitive& ghost(const Index3& at) const { return ghosts_[place(at)]; }
 
   /// A ghost as a sweep along another axis would have left it, as far as the flow carries and

@@ -8,7 +8,7 @@ namespace solenoid {
 /// One variable of an array, with what a boundary needs to know in order to mirror it.
 struct Quantity {
   /// Currents mirror as EMFs do.
-  enum class Kind { scalar, velocity, angular_velocity, field, emf };
+  enum class Kind { scalar, velocity, field, emf };
   int variable = 0;
   Kind kind = Kind::scalar;
   int component = 0;
@@ -22,9 +22,7 @@ inline double mirror_sign(const Grid& grid, BoundaryKind boundary, int axis,
   if (quantity.kind == Kind::scalar || !is_mirror(boundary)) return 1;
   const bool normal = quantity.component == axis;
   bool odd = normal;
-  if (quantity.kind == Kind::angular_velocity) {
-    odd = boundary == BoundaryKind::line_tied;
-  } else if (boundary == BoundaryKind::line_tied && quantity.kind == Kind::velocity) {
+  if (boundary == BoundaryKind::line_tied && quantity.kind == Kind::velocity) {
     odd = true;
   } else if (boundary == BoundaryKind::axis) {  // At the centre of a sphere, all are odd.
     odd = normal || quantity.component == grid.azimuth() || axis != grid.meridian();

@@ -33,10 +33,7 @@ class Metric {
 
   /// About the memory of the tables, which counts in one dimension.
   static std::size_t bytes(const Block& block) {
-    const std::size_t each =
-        30 * sizeof(double) +
-        (block.grid.cartesian() && block.grid.uniform() ? 0 : 2 * sizeof(CellMetric));
-    return each * (block.cells[0] + block.cells[1] + block.cells[2]);
+    return 30 * sizeof(double) * (block.cells[0] + block.cells[1] + block.cells[2]);
   }
 
   double size(Stagger element, const Index3& at) const {

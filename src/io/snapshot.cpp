@@ -104,7 +104,9 @@ void write_region(const std::filesystem::path& file, const Config& config, const
     write_nodes(handle, grid, region);
     write_xdmf_blanks(handle, summary.grid);
     // The Grid Data Format cannot describe a stretch. Without its groups, yt refuses the file.
-    if (!summary.grid.stretched()) write_gdf_groups(handle, summary, config);
+    if (!summary.grid.stretched()) return write_gdf_groups(handle, summary, config);
+    const auto [x, y, z] = config.problem.boundaries.periodic();
+    h5::set(handle, "periodic", {Index3{x, y, z}});
   };
   among(solver.communicator(), window.has_own_cells(), [&](const Communicator& writers) {
     write_array_file(writers, file, content);

@@ -18,7 +18,12 @@ class IdealStep {
             Timers& timers, std::optional<Index> thickness = {});
 
   /// The memory that the step takes beside the state.
-  static std::size_t bytes(const Block& block) { return Array::bytes(block, sum::count + 3); }
+  static std::size_t bytes(const Block& block) {
+    const Index pencils = block.grid.cartesian() && block.grid.uniform()
+                              ? 0
+                              : block.cells[0] + block.cells[1] + block.cells[2];
+    return Array::bytes(block, sum::count + 3) + pencils * sizeof(PencilCell);
+  }
 
   /// Finds out whether the gas has a field, or can ever get one. If not, steps leave out all work
   /// on it. Also finds the orbital flow. Call after setting the state. Collective.

@@ -38,11 +38,8 @@ void add_edges(const State& state, const Boundaries& boundaries, int axis, int s
   const int other = 3 - axis - e;
   const bool has_two_faces = block.grid.active(other);
   for_each(block.points(on_edge(e)).layer(axis, side * block.cells[axis]), [&](const Index3& at) {
-    const auto drives = [&](const Index3& face) {
-      return inflow.holds(face) && !inflow.is_exit(face);
-    };
-    const double before = has_two_faces && drives(shifted(at, other, -1)) ? 1 : 0;
-    const double own = drives(at) ? 1 : 0;
+    const double before = has_two_faces && inflow.holds(shifted(at, other, -1)) ? 1 : 0;
+    const double own = inflow.holds(at) ? 1 : 0;
     if (before + own == 0) return;
     if (is_grounded(block, boundaries, axis, other, at))
       return edges.push_back({at, e, axis, 0, {}});
@@ -56,15 +53,6 @@ void add_edges(const State& state, const Boundaries& boundaries, int axis, int s
                      mean_emf(block, inflow, e, place, time),
                      {before / (before + own), own / (before + own)}});
   });
-}
-
-/// The edges of an exit take the EMF of its ghost to be its cell's. This adds the difference.
-void pass_out(Workspace& work, const InflowSide& inflow, int axis, int side, const Index3& face) {
-  const Primitive &ghost = inflow.ghost(shifted(face, axis, side - 1)),
-                  inside = work.state.primitive(shifted(face, axis, -side));
-  if (is_swept_away(ghost, inside, axis, side, work.state.gas)) return;
-  for (const int e : {(axis + 1) % 3, (axis + 2) % 3})
-    work.sums(sum::upwind(axis, e), face) += 0.5 * (ideal_emf(ghost)[e] - ideal_emf(inside)[e]);
 }
 
 }  // namespace
@@ -106,7 +94,6 @@ void admit_field(Workspace& work, Plane& plane, const Box& slab) {
   for_each(slab.layer(axis, plane.face), [&](const Index3& face) {
     if (!inflow->holds(face)) return;
     const Index3 cell = shifted(face, axis, -side);
-    if (inflow->is_exit(face)) return pass_out(work, *inflow, axis, side, face);
     const Primitive given =
         inflow->on_side(block.position(face, on_face(axis)), state.time + 0.5 * work.dt);
     Conserved q = state.conserved(cell);
@@ -116,8 +103,6 @@ void admit_field(Workspace& work, Plane& plane, const Box& slab) {
     const double leaving = -inward * flux.density / root;
     // Gas that leaves faster than the Alfven speed takes the feet of the field lines along.
     const double tied = leaving <= 0 ? 1 : std::max(0.0, 1 - leaving / std::abs(through));
-    const double mach = leaving / root / fast_speed(to_primitive(q, state.gas), axis, state.gas);
-    const double held = std::clamp(6 - 5 * mach, 0.0, 1.0);  // Until no wave can enter.
     const double weight =
         inward * work.dt * state.metric.area(axis, face) / state.metric.volume(cell);
 
@@ -130,9 +115,7 @@ void admit_field(Workspace& work, Plane& plane, const Box& slab) {
       // On a star or around a pole, the least unevenness would move the field's feet without end.
       const bool is_anchored =
           (block.grid.polar() || block.grid.spherical()) && block.grid.active(t);
-      const double share = is_anchored ? held : tied;
-      const double wanted =
-          share * (is_anchored ? of_formulas : frozen) + (1 - share) * flux.field[t];
+      const double wanted = is_anchored ? of_formulas : tied * frozen + (1 - tied) * flux.field[t];
       const double lacking = wanted - of_formulas;
       work.sums(sum::upwind(axis, 3 - axis - t), face) = t == (axis + 1) % 3 ? -lacking : lacking;
 

@@ -62,6 +62,7 @@ PencilTable::PencilTable(const State& state, const BoundarySettings& settings, i
   has_coriolis = state.rotation.any() && axis <= grid.meridian();
   if (!grid.active(axis) || (state.metric.flat(axis) && grid.uniform() && !has_coriolis)) return;
   const Index n = block.cells[axis];
+  cells.reserve(n + 2 * ghost_layers);
   for (Index i = -ghost_layers; i < n + ghost_layers; ++i) {
     const int side = i < 0 ? 0 : 1;
     const Index global = block.offset[axis] + i;

@@ -6,7 +6,6 @@
 
 #include "physics/errors.hpp"
 #include "scheme/instruction_set.hpp"
-#include "scheme/pencil_table.hpp"
 #include "setup/memory.hpp"
 #include "setup/readers.hpp"
 #include "setup/text.hpp"
@@ -136,12 +135,7 @@ void check_memory(const Communicator& communicator, const Ranks& cut, const Conf
 }  // namespace
 
 double block_bytes(const Config& config, const Block& block) {
-  // The sweeps' tables count in one dimension. They take half as much again while they grow.
-  const bool has_tables = !block.grid.uniform() || config.problem.rotation.any();
-  const double tables =
-      has_tables ? 1.5 * sizeof(PencilCell) * (block.cells[0] + block.cells[1] + block.cells[2])
-                 : 0;
-  return static_cast<double>(Solver::bytes(block, config.problem.tracer_count)) + tables +
+  return static_cast<double>(Solver::bytes(block, config.problem.tracer_count)) +
          static_cast<double>(config.source_bytes_per_cell) * block.interior().count();
 }
 

@@ -23,6 +23,9 @@ CASES = {
     "gravity": ["rayleigh_taylor", "grid.cells=[20,40]", *SHORT],
     "resistivity": ["harris_sheet", "grid.cells=[32,24]", *SHORT],
     "cooling": ["cooling_cloud", "grid.cells=[32,24]", *SHORT],
+    "spherical": ["torus", "grid.cells=[24,20]", *SHORT],
+    "orbital_advection": ["planet_gap", "grid.cells=[16,40]", *SHORT],
+    "shearing_box": ["shearing_box", "grid.cells=[12,12,8]", *SHORT],
     "driving": ["turbulence", "grid.cells=[16,16,16]", *SHORT],
 }
 
