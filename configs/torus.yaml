@@ -12,7 +12,7 @@ definitions:
   halo: 2.0e-3/r          # Gas at rest around it.
 grid:
   geometry: spherical
-  cells: [192, 160]
+  cells: [128, 128]
   lower: [0.3, 0]
   upper: [5, pi]
   stretch: {r: log, theta: {map: u + 0.1*sin(2*pi*u)}}
@@ -26,6 +26,6 @@ initial:
   pressure: K*rho*depth + 0.5*halo/r
   velocity: {phi: rho/(rho + halo)/R}
   vector_potential: {phi: "A*max(0, rho - 0.2)"}
-time: {end: 5*2*pi}
+time: {end: 4*2*pi}
 output:
   snapshots: {every: 2*pi}

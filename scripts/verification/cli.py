@@ -10,7 +10,7 @@ from typing import Callable
 
 import solenoid
 
-from . import clouds, convergence, harris, jet, orszag_tang, physics, schematic, tubes
+from . import clouds, convergence, discs, harris, jet, orszag_tang, physics, schematic, tubes
 from .study import ROOT, RunFailed, Study
 
 PARTS: dict[str, Callable[[Study], None]] = {
@@ -30,6 +30,8 @@ EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "cooling_cloud": physics.cooling_cloud,
     "harris_sheet": harris.harris_sheet,
     "turbulence": physics.turbulence,
+    "wind_and_torus": discs.wind_and_torus,
+    "discs": discs.discs,
 }
 ALL_PARTS = {**PARTS, **EXTRA_PARTS}
 

@@ -98,11 +98,12 @@ def test_vortex_on_a_stretched_grid(run):
     assert order(errors).min() > 1.8
 
 
-@pytest.mark.parametrize("wave", ["fast", *(pytest.param(name, marks=pytest.mark.long)
-                                            for name in ("alfven", "slow", "entropy"))])
-def test_waves_on_a_stretched_grid(run, wave):
+@pytest.mark.parametrize("wave, sizes", [
+    ("fast", (32, 64)),
+    *(pytest.param(name, (64, 128), marks=pytest.mark.long) for name in ("alfven", "slow", "entropy"))])
+def test_waves_on_a_stretched_grid(run, wave, sizes):
     stretch = f"grid.stretch={{x: {WAVY}, y: {WAVY}, z: {WAVY}}}"
-    errors = [change(run("linear_wave", *wave_overrides(wave, n), stretch)) for n in (32, 64)]
+    errors = [change(run("linear_wave", *wave_overrides(wave, n), stretch)) for n in sizes]
     assert order(errors).min() > 1.75
 
 
