@@ -13,7 +13,8 @@ def shell(cells, r=(1, 3), sides="reflecting", **stretch):
     """All around, with as many axes as there are `cells`."""
     n = len(cells)
     return {"grid": {"geometry": "spherical", "cells": cells, "lower": [r[0], 0, 0][:n],
-                     "upper": [r[1], "pi", "2*pi"][:n], **({"stretch": stretch} if stretch else {})},
+                     "upper": [r[1], "pi", "2*pi"][:n],
+                     **({"stretch": stretch} if stretch else {})},
             "boundaries": dict(list({"r": sides, "theta": "axis", "phi": "periodic"}.items())[:n])}
 
 
@@ -100,7 +101,8 @@ def test_vortex_on_a_stretched_grid(run):
 
 @pytest.mark.parametrize("wave, sizes", [
     ("fast", (32, 64)),
-    *(pytest.param(name, (64, 128), marks=pytest.mark.long) for name in ("alfven", "slow", "entropy"))])
+    *(pytest.param(name, (64, 128), marks=pytest.mark.long)
+      for name in ("alfven", "slow", "entropy"))])
 def test_waves_on_a_stretched_grid(run, wave, sizes):
     stretch = f"grid.stretch={{x: {WAVY}, y: {WAVY}, z: {WAVY}}}"
     errors = [change(run("linear_wave", *wave_overrides(wave, n), stretch)) for n in sizes]
@@ -187,12 +189,13 @@ def test_an_off_centre_blast_stays_round(run, geometry):
                         "upper": [3, *angles[1]]},
                "boundaries": "outflow", "time": {"end": 0.25 if spherical else 0.2},
                "initial": {"density": 1,
-                           "pressure": "where((x - 2)^2 + y^2 + z^2 < 0.25^2, 10, 0.1)"}}).snapshot()
+                           "pressure": "where((x - 2)^2 + y^2 + z^2 < 1/16, 10, 0.1)"}}).snapshot()
     axes = range(len(cells))
     pressure = RegularGridInterpolator([centres(end, d) for d in axes],
                                        end["pressure"].T.reshape(cells))
     turns = np.arange(6) * np.pi / 3
-    ways = [*np.eye(3), *-np.eye(3)] if spherical else np.c_[np.cos(turns), np.sin(turns), 0 * turns]
+    ways = ([*np.eye(3), *-np.eye(3)] if spherical
+            else np.c_[np.cos(turns), np.sin(turns), 0 * turns])
     distance, radii = np.linspace(0, 0.85, 800), []
     for way in ways:
         x, y, z = np.array([[2], [0], [0]]) + np.outer(way, distance)
@@ -223,7 +226,8 @@ def test_a_field_loop_crosses_a_pole(run, geometry):
 @pytest.mark.parametrize("geometry", ["polar", "spherical"])
 def test_noise_does_not_grow_beside_a_pole(run, geometry, pressure):
     """In polar geometry the field lies along the axis; in spherical it is a monopole's."""
-    place = disc([8, 32, 4], (0, 4)) if geometry == "polar" else shell([4, 8, 32], (4, 5), "line_tied")
+    place = (disc([8, 32, 4], (0, 4)) if geometry == "polar"
+             else shell([4, 8, 32], (4, 5), "line_tied"))
     field = {"z": 1} if geometry == "polar" else {"r": "16/r^2"}
 
     def speeds(size):
@@ -242,8 +246,8 @@ def test_the_field_through_an_inflow_does_not_drift_beside_a_pole(run):
     cap = shell([4, 8, 32], (1.6, 2), [fed, fed])
     cap["grid"]["upper"][1], cap["boundaries"]["theta"] = 0.8, ["axis", fed]
     output = run({**cap, "initial": WIND, "time": {"end": 2}})
-    drift = output.snapshot()["faces/magnetic_field_r"] - output.snapshot(0)["faces/magnetic_field_r"]
-    assert np.abs(drift[..., [0, -1]]).max() < 1e-7
+    start, end = (output.snapshot(n)["faces/magnetic_field_r"] for n in (0, -1))
+    assert np.abs((end - start)[..., [0, -1]]).max() < 1e-7
 
 
 def test_a_wind_across_the_axis_is_stable_with_short_steps(run):
@@ -259,7 +263,8 @@ def test_a_fast_wind_leaves_through_an_inflow(run):
     fed = {"inflow": wind}
     cap = shell([4, 8, 32], (1.6, 2), [fed, fed])
     cap["grid"]["upper"][1], cap["boundaries"]["theta"] = 0.8, ["axis", fed]
-    output = run({**cap, "initial": wind, "time": {"end": 3}, "output": {"snapshots": {"every": 1}}})
+    output = run({**cap, "initial": wind, "time": {"end": 3},
+                  "output": {"snapshots": {"every": 1}}})
     errors = [np.abs(output.snapshot(n)["faces/magnetic_field_r"]
                      - output.snapshot(0)["faces/magnetic_field_r"]).max() for n in (1, 3)]
     assert errors[1] < 1.2 * errors[0]

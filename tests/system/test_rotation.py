@@ -54,7 +54,8 @@ def test_shearing_waves_converge(run, field, waves, sizes):
     exact = shearing_wave(k, np.array(field, float), start, time)
 
     def error(n):
-        end = run({**shearing_box([n] * (3 if k[2] else 2), 4, sound_speed=1), "time": {"end": time},
+        end = run({**shearing_box([n] * (3 if k[2] else 2), 4, sound_speed=1),
+                   "time": {"end": time},
                    "definitions": {"s": f"{small}*cos({k[0]}*x + {k[1]}*y + {k[2]}*z)"},
                    "initial": {"density": "1 + 0.3*s", "velocity": ["s", "0.5*s - 1.5*x", "0.2*s"],
                                "magnetic_field": field}}).snapshot()
