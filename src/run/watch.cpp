@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "run/cold_share.hpp"
 #include "run/console.hpp"
@@ -14,6 +15,7 @@ namespace {
 constexpr double most_share_from_floors = 1e-6;
 constexpr double most_share_from_open_sides = 0.5;
 constexpr double most_cold_share = 0.3;
+constexpr double most_unresolved_share = 0.05;
 constexpr Index steps_between_looks_for_cold_gas = 100;
 
 double column_value(const HistoryRow& row, const std::string& name) {
@@ -62,11 +64,36 @@ bool warn_of_cold_gas(const Solver& solver) {
   return true;
 }
 
+/// Adiabatic gas that turns so fast is also cold, and gets that warning.
+void warn_of_unresolved_rotation(const Solver& solver) {
+  const State& state = solver.state();
+  const Block& block = state.block;
+  if (block.grid.cartesian() || !state.gas.isothermal() || state.orbit) return;
+  std::array<ExactSum, 2> masses;  // Of such gas, and of all.
+  for_each(block.interior(), [&](const Index3& at) {
+    const Primitive w = state.primitive(at);
+    const double mass = w.density * state.metric.volume(at);
+    const double across_cell = w.velocity[block.grid.azimuth()] /
+                               (state.metric.inverse_width(0, at) * block.centre(0, at[0]));
+    if (1.5 * std::abs(across_cell) > std::sqrt(w.pressure / w.density)) masses[0].add(mass);
+    masses[1].add(mass);
+  });
+  sum_over_ranks(solver.communicator(), masses);
+  const double share = masses[0].value() / masses[1].value();
+  if (!(share > most_unresolved_share)) return;
+  warn(solver.communicator(),
+       fmt::format("{:.0f}% of the mass has under 1.5 cells along r to its sound speed over its "
+                   "angular velocity, and will be unstable. Use more cells, or set "
+                   "scheme.orbital_advection: true",
+                   100 * share));
+}
+
 }  // namespace
 
 void Watch::look(const Solver& solver, const HistoryRow& row) {
   if (!warned_of_floors_) warned_of_floors_ = warn_of_floors(solver, row);
   if (!warned_of_open_sides_) warned_of_open_sides_ = warn_of_open_sides(solver, row);
+  if (!std::exchange(has_looked_at_rotation_, true)) warn_of_unresolved_rotation(solver);
   if (!warned_of_cold_gas_ && solver.state().step >= next_look_for_cold_gas_) {
     warned_of_cold_gas_ = warn_of_cold_gas(solver);
     next_look_for_cold_gas_ = solver.state().step + steps_between_looks_for_cold_gas;

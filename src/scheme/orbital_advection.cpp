@@ -144,8 +144,11 @@ class OrbitalAdvection {
     if (!state_.metric.flat(axis_))
       length = length / across<TileStencil>(state_.metric, on_face(d), axis_, start);
     double* edges = &work_.sums(sum::emf + 3 - axis_ - d, start);
-    if (depth_ == 0)
+    if (depth_ == 0) {
+      length = length * *state_.metric.scales(axis_, on_face(d), 1, start[1]) *
+               load_unaligned(state_.metric.scales(axis_, on_face(d), 0, start[0]));
       return store(edges, 0, length * (shift.whole + shift.part) * load(&state_.faces(d, start)));
+    }
     Simd *field = line(0), *passing = line(1);
     const Index lowest = std::min<Index>(0, shift.least), highest = std::max<Index>(0, shift.most);
     read(lines, n, {&state_.faces, d}, start, -highest - 2, length_ - lowest + 1, field);

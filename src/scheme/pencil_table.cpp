@@ -18,10 +18,18 @@ Coriolis measure_coriolis(const State& state, int axis, Index i, const CellMetri
   const double lower = state.block.node(axis, i), x = state.block.centre(axis, i),
                upper = state.block.node(axis, i + 1);
   const int n = (grid.azimuth() - axis + 2) % 3;
+  // A ring's is as CellMetric::torque has that of solid rotation.
+  const auto on_node = [&](Index node) {
+    const double at = state.block.node(axis, node);
+    if (!cell.is_ring[n]) return angular_momentum(at);
+    const double step =
+        arm(state.block.centre(axis, node)) - arm(state.block.centre(axis, node - 1));
+    return spin(at) * (arm(at) * arm(at) - 0.5 * step * step);
+  };
   Coriolis force{{},
                  grid.cartesian() ? 2 * omega : 2 * spin(x) * cell.curvature[n] * arm(x),
-                 {cell.flux.lower * (angular_momentum(x) - angular_momentum(lower)) / arm(x),
-                  cell.flux.upper * (angular_momentum(upper) - angular_momentum(x)) / arm(x)},
+                 {cell.flux.lower * (angular_momentum(x) - on_node(i)) / arm(x),
+                  cell.flux.upper * (on_node(i + 1) - angular_momentum(x)) / arm(x)},
                  arm(x) * (flow(upper) - flow(lower)) * cell.inverse_width};
   force.around[n] = 1;
   return force;

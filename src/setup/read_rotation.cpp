@@ -32,13 +32,12 @@ void check_cartesian_sides(const Node& root, const Reading& reading, const Probl
 void check_orbital_advection(const Node& key, const Reading& reading, const Problem& problem) {
   const Grid& grid = problem.grid;
   const int around = grid.azimuth();
-  if (grid.cartesian() || grid.cylindrical()) {
-    reading.refuse(key,
-                   "needs a shearing box (physics.rotation.shear), or a polar or spherical grid");
-  } else if (!is_periodic(problem, around) || grid.stretched(around)) {
-    reading.refuse(key, "needs phi to have more than one cell, to be periodic, and not stretched");
+  if (grid.cartesian()) {
+    reading.refuse(key, "needs a shearing box (physics.rotation.shear), or a grid with a radius");
+  } else if (grid.active(around) && (!is_periodic(problem, around) || grid.stretched(around))) {
+    reading.refuse(key, "needs phi to be periodic, and not stretched");
   } else if (problem.boundaries.has_seam(grid)) {
-    reading.refuse(key, "is not supported on a grid that reaches the axis");
+    reading.refuse(key, "is not supported on a grid that reaches the axis and has cells along phi");
   }
 }
 

@@ -204,3 +204,33 @@ def test_a_wind_through_a_varying_sound_speed(run):
                 "initial": {"density": "1/v", "velocity": ["v", 0, 0]}}
 
     assert order([change(run(config(n))) for n in (64, 128, 256)]).min() > 1.8
+
+
+@pytest.mark.parametrize("geometry", ["cylindrical", "polar", "spherical"])
+def test_an_axisymmetric_disc_thinner_than_its_cells(run, geometry):
+    """It stays with orbital advection, which also winds up a weak radial field."""
+    config = {"grid": {"geometry": geometry, "cells": [64], "lower": [0.5], "upper": [2],
+                       "stretch": {"r": "log"}},
+              "boundaries": {"r": "pseudo_vacuum"}, "time": {"end": 10},
+              "physics": {"sound_speed": "0.01/sqrt(r)", "gravity": {"potential": "-1/r"}},
+              "initial": {"density": 1, "velocity": {"phi": "sqrt((1 - 1e-4)/r)"}}}
+    assert "scheme.orbital_advection: true" in run(config, "time.max_steps=1").process.stderr
+    power = 2 if geometry == "spherical" else 1
+    output = run(config, "scheme.orbital_advection=true",
+                 f"initial.magnetic_field={{r: 1e-8/r^{power}}}")
+    end = output.snapshot()
+    r = centres(end, 0)[4:-4]
+    assert "warning" not in output.process.stderr
+    assert end["density"] == pytest.approx(1, abs=1e-3)
+    assert end["magnetic_field_phi"][0, 0, 4:-4] == pytest.approx(-15e-8 * r**(-1.5 - power),
+                                                                  rel=0.01)
+
+
+def test_expansion_from_the_axis_in_a_rotating_frame(run):
+    """Gas that does not turn in a frame at rest never starts to, even in the first ring."""
+    end = run({"grid": {"geometry": "cylindrical", "cells": [128], "lower": [0], "upper": [1]},
+               "boundaries": {"r": ["axis", "outflow"]}, "physics": {"rotation": {"omega": 0.1}},
+               "initial": {"density": 1, "pressure": 0.1,
+                           "velocity": {"r": "2*r", "phi": "-0.1*r"}},
+               "time": {"end": 0.25}}).snapshot()
+    assert end["velocity_phi"][0, 0, :8] == pytest.approx(-0.1 * centres(end, 0)[:8], rel=0.005)
