@@ -1,7 +1,7 @@
 # The magnetorotational instability makes turbulence in a patch of a Keplerian disc, which a weak
 # vertical field threads. Lengths are in scale heights, and an orbit takes 2 pi.
 name: shearing_box
-constants: {beta: 400}
+constants: {beta: 1600}
 grid: {cells: [32, 32, 32], lower: [-0.5, -pi/2, -0.5], upper: [0.5, pi/2, 0.5]}
 boundaries: {x: shear_periodic, y: periodic, z: periodic}
 physics:

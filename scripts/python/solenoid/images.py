@@ -55,7 +55,7 @@ def _arrows(ax: Axes, plane: Plane, vector: str, colour: str) -> None:
     if longest > 0:
         drawn = ax.quiver(x, y, across, up, color=colour, pivot="middle", angles="xy", alpha=0.85,
                           scale_units="xy", scale=longest / (1.2 * (x[1] - x[0])))
-        ax.quiverkey(drawn, 0.97, 1.02, longest, f"{longest:.2g}", labelpos="W", color="black",
+        ax.quiverkey(drawn, 0.8, 1.02, longest, f"{longest:.2g}", labelpos="W", color="black",
                      fontproperties={"size": "small"})
 
 
@@ -74,7 +74,8 @@ def image(ax: Axes, snapshot: Snapshot, name: str, *, lines: int = 0, arrows: st
     else:
         drawn = ax.pcolormesh(*plane.mesh(shown), rasterized=True, **colours)
     ax.set_aspect("equal" if plane.chart.bent or 0.1 <= plane.aspect <= 10 else "auto")
-    ink = "black" if scale.colour_map == "RdBu_r" else "white"
+    is_pale = np.mean(drawn.to_rgba(shown.ravel())[:, :3]) > 0.4
+    ink = "black" if scale.colour_map == "RdBu_r" and is_pale else "white"
     if lines:
         field_lines(ax, plane, lines, ink)
     if arrows:

@@ -105,7 +105,8 @@ def _telling_fields(plane: Snapshot) -> list[str]:
     tracers = [name for name in plane.stored if name.startswith("tracer_")][:1]
     wanted = ["density", *([] if plane.attributes.get("sound_speed") else ["pressure"]), *tracers,
               *(["magnetic_pressure", f"current_{normal}"] if magnetised else []),
-              "mach", f"vorticity_{normal}", "div_v", *plane.stored]
+              "mach", f"vorticity_{normal}", "div_v",
+              *(name for name in plane.stored if magnetised or "magnetic" not in name)]
     return plane.available(*dict.fromkeys(wanted))[:5]
 
 
