@@ -19,8 +19,8 @@ bool is_cold(const State& state, const Method<false, false>& method, const Index
     HWY_NAMESPACE::Jumps<double> jumps{};
     for (Index n = 0; n < 5; ++n) {
       Conserved q = without_orbit(state, shifted(at, d, n - 2));
-      std::ranges::rotate(q.momentum, q.momentum.begin() + d);
-      std::ranges::rotate(q.field, q.field.begin() + d);
+      std::rotate(q.momentum.begin(), q.momentum.begin() + d, q.momentum.end());
+      std::rotate(q.field.begin(), q.field.begin() + d, q.field.end());
       cells[n] = HWY_NAMESPACE::find_primitives(q, method);
       if (n > 0) jumps = jumps + jumps_between(cells[n - 1], cells[n], method);
     }

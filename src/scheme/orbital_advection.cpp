@@ -31,6 +31,7 @@ class OrbitalAdvection {
     const bool has_field_energy = work_.magnetised && !state_.gas.isothermal();
     if (has_field_energy) add_field_energy(-1);
     std::vector<LineVariable> variables;
+    variables.reserve(var::conserved + state_.tracers.variables());
     for (int v = 0; v < (state_.gas.isothermal() ? var::energy : var::field); ++v)
       variables.push_back({&state_.cells, v});
     for (int t = 0; t < state_.tracers.variables(); ++t) variables.push_back({&state_.tracers, t});

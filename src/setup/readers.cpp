@@ -26,7 +26,7 @@ VectorFunction read_components(const Node& node, const Reading& reading) {
 }
 
 VectorFunction read_vector(const Node& node, const Reading& reading) {
-  const VectorFunction written = read_components(node, reading);
+  VectorFunction written = read_components(node, reading);
   if (!has_cartesian_components(node)) return written;
   const Grid& grid = reading.grid;
   const bool has_cells = grid.active(0);  // Else the grid has been refused.

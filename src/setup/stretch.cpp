@@ -64,6 +64,7 @@ void stretch_axis(Grid& grid, int axis, const std::function<double(double)>& map
 
   const double lower = grid.lower[axis], upper = grid.upper[axis];
   std::vector<double> nodes;
+  nodes.reserve(shares.size());
   for (const double share : shares) nodes.push_back(lower + share * (upper - lower));
   // Mirrored to the last bit, if the bounds are 0 and pi or are opposite.
   if (are_close(shares, [&](Index i) { return 1 - shares[n - i]; })) {

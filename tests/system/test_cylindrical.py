@@ -187,3 +187,15 @@ def test_solid_rotation_against_pressure_lasts_beside_the_axis(run):
                "initial": {"density": 1, "pressure": "1 + 2*r^2", "velocity": {"phi": "2*r"}},
                "time": {"end": 30}}).snapshot()
     assert end["velocity_phi"][0, 0] == pytest.approx(2 * centres(end, 0), rel=0.01)
+
+
+def test_the_first_ring_of_a_vortex_converges(run):
+    def error(n):
+        output = run({**cylinder([n, 4], radius=5, z=(0, 5)), "time": {"end": 2},
+                      "definitions": {"g": "exp((1 - r^2)/2)"},
+                      "initial": {"density": 1, "pressure": "3 - g^2/2",
+                                  "velocity": {"phi": "r*g"}}})
+        start, end = (output.snapshot(n)["velocity_phi"][0, 0, 0] for n in (0, -1))
+        return abs(end / start - 1)
+
+    assert order([error(n) for n in (32, 64, 128)]).min() > 2
