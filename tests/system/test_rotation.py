@@ -149,7 +149,7 @@ def test_a_vortex_seen_from_a_rotating_frame(run):
 @pytest.mark.parametrize("physics, scheme", [
     ({"rotation": {"omega": 0.8}}, {}), ({}, {"orbital_advection": True}),
     ({"rotation": {"omega": 0.8}}, {"orbital_advection": True})])
-@pytest.mark.parametrize("geometry", ["polar", "spherical"])
+@pytest.mark.parametrize("geometry", ["polar", pytest.param("spherical", marks=pytest.mark.long)])
 def test_a_blob_in_a_disc_is_the_same_in_every_frame(run, geometry, physics, scheme):
     """The frame goes once around its wedge."""
     def density(n, physics, scheme):
