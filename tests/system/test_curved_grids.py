@@ -211,7 +211,9 @@ def test_a_field_loop_crosses_a_pole(run, geometry):
     gas = {"density": 1, "pressure": 1, "velocity": {"x": 1}}
     fed = {"inflow": gas}
     place = (disc([32, 48], (0, 1), ("axis", fed)) if geometry == "polar"
-             else shell([18, 64, 32], (1.65, 2.25), [fed, fed]))
+             else shell([12, 20, 48], (1.6, 2.4), [fed, fed]))
+    if geometry == "spherical":
+        place["grid"]["upper"][1], place["boundaries"]["theta"] = 0.6, ["axis", fed]
     height = "1" if geometry == "polar" else "max(0, 1 - ((z - 1.95)/0.25)^2)^2"
     history = run({**place, "time": {"end": 0.9}, "output": {"history": {"every_steps": 5}},
                    "initial": {**gas, "vector_potential": {
