@@ -88,12 +88,40 @@ void warn_of_unresolved_rotation(const Solver& solver) {
                    100 * share));
 }
 
+/// Looks for neighbours at rest whose pressures about balance a steep potential.
+void warn_of_unresolved_atmosphere(const Solver& solver) {
+  const Array* potential = solver.potential();
+  if (potential == nullptr) return;
+  const State& state = solver.state();
+  double tallest = 0;
+  for (const int d : state.block.grid.active_axes()) {
+    for_each(state.block.interior().with(d, 1, state.block.cells[d]), [&](const Index3& at) {
+      const Index3 before = shifted(at, d, -1);
+      const Primitive a = state.primitive(before), b = state.primitive(at);
+      const double temperature = (a.pressure + b.pressure) / (a.density + b.density);
+      const double heights = ((*potential)(0, before) - (*potential)(0, at)) / temperature;
+      if (std::abs(heights) > tallest && b.velocity[d] * b.velocity[d] < 1e-4 * temperature &&
+          std::abs(std::log(b.pressure / a.pressure) - heights) < 0.3 * std::abs(heights))
+        tallest = std::abs(heights);
+    });
+  }
+  tallest = solver.communicator().max(tallest);
+  if (tallest <= 1) return;
+  warn(solver.communicator(),
+       fmt::format("an atmosphere has cells {:.2g} scale heights tall. Over 1 it will not stay at "
+                   "rest; use more cells there",
+                   tallest));
+}
+
 }  // namespace
 
 void Watch::look(const Solver& solver, const HistoryRow& row) {
   if (!warned_of_floors_) warned_of_floors_ = warn_of_floors(solver, row);
   if (!warned_of_open_sides_) warned_of_open_sides_ = warn_of_open_sides(solver, row);
-  if (!std::exchange(has_looked_at_rotation_, true)) warn_of_unresolved_rotation(solver);
+  if (!std::exchange(has_looked_at_resolution_, true)) {
+    warn_of_unresolved_rotation(solver);
+    warn_of_unresolved_atmosphere(solver);
+  }
   if (!warned_of_cold_gas_ && solver.state().step >= next_look_for_cold_gas_) {
     warned_of_cold_gas_ = warn_of_cold_gas(solver);
     next_look_for_cold_gas_ = solver.state().step + steps_between_looks_for_cold_gas;

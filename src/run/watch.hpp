@@ -15,7 +15,7 @@ class Watch {
   bool warned_of_floors_ = false;
   bool warned_of_open_sides_ = false;
   bool warned_of_cold_gas_ = false;
-  bool has_looked_at_rotation_ = false;
+  bool has_looked_at_resolution_ = false;
   Index next_look_for_cold_gas_ = 0;
 };
 

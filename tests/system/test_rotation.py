@@ -234,3 +234,12 @@ def test_expansion_from_the_axis_in_a_rotating_frame(run):
                            "velocity": {"r": "2*r", "phi": "-0.1*r"}},
                "time": {"end": 0.25}}).snapshot()
     assert end["velocity_phi"][0, 0, :8] == pytest.approx(-0.1 * centres(end, 0)[:8], rel=0.005)
+
+
+@pytest.mark.parametrize("cells, warns", [(30, True), (60, False)])
+def test_a_stratified_box_warns_of_cells_over_a_scale_height_tall(run, cells, warns):
+    config = shearing_box([4, 1, cells], 10, gravity={"potential": "z^2/2"})
+    output = run({**config, "time": {"end": 1, "max_steps": 1},
+                  "initial": {"density": "exp(-z^2/2)", "pressure": "exp(-z^2/2)",
+                              "velocity": [0, "-1.5*x", 0]}}, "boundaries.z=reflecting")
+    assert ("scale heights tall" in output.process.stderr) == warns
