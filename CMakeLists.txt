@@ -15,7 +15,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Layer.cmake)
 
 # From the bottom up: a layer includes only those before it.
-foreach(layer physics simd grid method parallel boundary scheme sources setup io run)
+foreach(layer physics simd grid method parallel boundary scheme sources solver setup io run)
   add_subdirectory(src/${layer})
 endforeach()
 add_subdirectory(apps)

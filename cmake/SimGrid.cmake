@@ -13,7 +13,7 @@ target_include_directories(simulated_bench PRIVATE src)
 target_include_directories(simulated_bench SYSTEM PRIVATE ${SMPI_INCLUDE_DIR}/smpi)
 target_compile_definitions(simulated_bench PRIVATE SMPI_NO_OVERRIDE_MALLOC)
 # By file, which leaves out the real MPI that these layers would bring with them.
-foreach(layer sources scheme boundary grid)
+foreach(layer solver sources scheme boundary grid)
   target_link_libraries(simulated_bench PRIVATE $<TARGET_FILE:solenoid_${layer}>)
   add_dependencies(simulated_bench solenoid_${layer})
 endforeach()

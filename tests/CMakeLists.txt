@@ -3,7 +3,7 @@ add_library(unit_test_main OBJECT unit/main.cpp)
 target_link_libraries(unit_test_main PUBLIC solenoid_parallel GTest::gtest)
 add_custom_target(unit_tests)
 
-foreach(layer physics grid method parallel boundary scheme sources setup io run)
+foreach(layer physics grid method parallel boundary scheme sources solver setup io run)
   file(GLOB sources CONFIGURE_DEPENDS unit/${layer}/*.cpp)
   if(sources)
     add_executable(test_${layer} ${sources})

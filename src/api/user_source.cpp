@@ -10,9 +10,9 @@
 namespace solenoid::api {
 namespace {
 
-ExactSum& new_ledger_entry(Ledger& ledger, const std::string& name) {
-  const auto [entry, is_new] = ledger.try_emplace(name);
-  if (!is_new) {
+ExactSum& new_ledger_entry(const SourceContext& context, const std::string& name) {
+  const auto [entry, is_new] = context.ledger.try_emplace(name);
+  if (!is_new && context.state.block.nesting.level == 0) {
     throw InputError(fmt::format("the history has a column {} already: rename your source", name));
   }
   return entry->second;
@@ -25,8 +25,8 @@ class UserSource final : public Source {
       : settings_(std::move(settings)),
         state_(context.state),
         geometry_(state_.block.grid.geometry),
-        mass_(new_ledger_entry(context.ledger, settings_.name + "_mass")),
-        energy_(new_ledger_entry(context.ledger, settings_.name + "_energy")),
+        mass_(new_ledger_entry(context, settings_.name + "_mass")),
+        energy_(new_ledger_entry(context, settings_.name + "_energy")),
         concentrations_(state_.tracers.variables()) {}
 
   void apply(Half half, double time, double dt) override {
@@ -59,7 +59,7 @@ class UserSource final : public Source {
     state_.set(at, after);
     const double growth = after.density / before.density;
     for (int t = 0; t < state_.tracers.variables(); ++t) state_.tracers(t, at) *= growth;
-    const double volume = state_.metric.volume(at);
+    const double volume = state_.counted_volume(at);
     mass_.add(volume * (after.density - before.density));
     energy_.add(volume * (state_.gas.isothermal() ? kinetic_energy(after) - kinetic_energy(before)
                                                   : after.energy - before.energy));

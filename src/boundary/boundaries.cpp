@@ -1,5 +1,6 @@
 #include "boundary/boundaries.hpp"
 
+#include "boundary/rim.hpp"
 #include "boundary/wall.hpp"
 #include "boundary/wind.hpp"
 
@@ -23,7 +24,7 @@ Boundaries::Boundaries(const Topology& topology, BoundarySettings settings, Stat
       if (physical(d, side) == nullptr || !inflow) continue;
       inflow->tracers.resize(state.tracers.variables());
       inflow_[d][side] =
-          std::make_unique<InflowSide>(*inflow, state, settings_.periodic(), d, side);
+          std::make_unique<InflowSide>(*inflow, state, settings_.of_grid().periodic(), d, side);
     }
   }
   const int meridian = state.block.grid.meridian();
@@ -59,17 +60,13 @@ bool Boundaries::is_wall(int axis, int side, const Index3& at) const {
   return boundary != nullptr && is_conducting(boundary->kind) && !prescribes(axis, side, at);
 }
 
-bool Boundaries::any_oblique() const {
-  return std::ranges::any_of(settings_.sides, [](const std::array<Boundary, 2>& pair) {
-    return pair[0].kind == BoundaryKind::oblique || pair[1].kind == BoundaryKind::oblique;
-  });
-}
-
 void Boundaries::fill_side(Array& array, std::span<const Quantity> quantities, int axis, int side,
                            Index width, const Box& across) {
   const BoundaryKind kind = settings_.sides[axis][side].kind;
   const Grid& grid = state_.block.grid;
   if (settings_.is_seam(grid, axis, side)) return;
+  if (kind == BoundaryKind::rim)
+    return continue_rim(state_.block, array, quantities, axis, side, width, across);
   if (kind == BoundaryKind::oblique) {
     continue_front(array, quantities, axis, side, width, across);
     return;
@@ -247,6 +244,7 @@ void Boundaries::fill_for_sweep(int axis, const Box& across, double time, const 
     const Grid& grid = state_.block.grid;
     if (kind == BoundaryKind::outflow && axis == 0 && (grid.polar() || grid.spherical()))
       continue_wind(state_, side, across);
+    if (kind == BoundaryKind::rim) keep_rim_warm(state_, axis, side, across);
     if (is_conducting(kind)) tie_ghosts(state_, settings_, axis, side, across);
     pour_in(axis, side, ghosts, time, &swept);
   }

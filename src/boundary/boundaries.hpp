@@ -32,9 +32,6 @@ class Boundaries {
   /// Whether they leave a conducting wall there.
   bool is_wall(int axis, int side, const Index3& at) const;
 
-  /// Whether any side of the grid is oblique. Its ghosts cannot be filled slab by slab.
-  bool any_oblique() const;
-
   /// Null unless the grid has one, and the block lies at an end of its axis.
   Seam* seam() const { return seam_.get(); }
 

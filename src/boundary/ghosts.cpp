@@ -68,7 +68,7 @@ void Ghosts::fill_flow(double time, bool with_faces) {
     across = across.with(d, -2, block.cells[d] + 3);
   }
   // Beside a cut, an oblique side's corners lie further along the front than a block can see.
-  if (boundaries_.any_oblique()) std::ranges::for_each(block.grid.active_axes(), exchange);
+  if (settings().any_oblique()) std::ranges::for_each(block.grid.active_axes(), exchange);
 }
 
 void Ghosts::share_edges(Array& edges, int first) {

@@ -20,12 +20,14 @@ enum class BoundaryKind {
   oblique,         ///< The solution continues along a front that meets the side at an angle.
   shear_periodic,  ///< Along x: periodic, but for the way that the orbital flow has gone since t =
                    ///< 0.
+  rim,             ///< Ends the rim of a nested box: everything goes on with a limited slope.
 };
 
 /// Whether the ghosts are a mirror image.
 constexpr bool is_mirror(BoundaryKind kind) {
   return kind != BoundaryKind::periodic && kind != BoundaryKind::outflow &&
-         kind != BoundaryKind::oblique && kind != BoundaryKind::shear_periodic;
+         kind != BoundaryKind::oblique && kind != BoundaryKind::shear_periodic &&
+         kind != BoundaryKind::rim;
 }
 
 /// Whether the side is a wall that no field line slides along, and that lets nothing through.
@@ -57,6 +59,9 @@ struct Boundary {
 struct BoundarySettings {
   std::array<std::array<Boundary, 2>, 3> sides;  ///< By axis, then lower and upper.
   double resistivity = 0;  ///< Lets gas slip across a field that goes through a wall.
+  const BoundarySettings* outer = nullptr;  ///< If these are a nested box's: the whole grid's.
+
+  const BoundarySettings& of_grid() const { return outer != nullptr ? *outer : *this; }
 
   /// Whether an inflow has a formula for the field, other than a plain 0.
   bool admits_field() const {
@@ -75,6 +80,13 @@ struct BoundarySettings {
   }
   bool has_seam(const Grid& grid) const {
     return is_seam(grid, grid.meridian(), 0) || is_seam(grid, grid.meridian(), 1);
+  }
+
+  /// The ghosts of such a side cannot be filled slab by slab.
+  bool any_oblique() const {
+    return std::ranges::any_of(sides, [](const std::array<Boundary, 2>& pair) {
+      return pair[0].kind == BoundaryKind::oblique || pair[1].kind == BoundaryKind::oblique;
+    });
   }
 
   std::array<bool, 3> periodic() const {

@@ -18,6 +18,13 @@ constexpr Index3 shifted(Index3 at, int axis, Index by) {
 
 constexpr Index3 unit(int axis, Index by = 1) { return shifted({}, axis, by); }
 
+constexpr Index3 plus(const Index3& a, const Index3& b) {
+  return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
+}
+constexpr Index3 minus(const Index3& a, const Index3& b) {
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+
 /// The indices from `begin` up to, but without, `end`.
 struct Box {
   Index3 begin{};
@@ -25,6 +32,7 @@ struct Box {
 
   Index extent(int axis) const { return std::max<Index>(0, end[axis] - begin[axis]); }
   Index count() const { return extent(0) * extent(1) * extent(2); }
+  bool empty() const { return extent(0) == 0 || extent(1) == 0 || extent(2) == 0; }
 
   /// The place of an index among the box's, the first axis fastest.
   Index place(const Index3& at) const {
@@ -40,7 +48,30 @@ struct Box {
   }
 
   Box layer(int axis, Index index) const { return with(axis, index, index + 1); }
+
+  Box moved(const Index3& by) const { return {plus(begin, by), plus(end, by)}; }
+
+  bool contains(const Index3& at) const {
+    return at[0] >= begin[0] && at[0] < end[0] && at[1] >= begin[1] && at[1] < end[1] &&
+           at[2] >= begin[2] && at[2] < end[2];
+  }
+
+  auto operator<=>(const Box&) const = default;
 };
+
+inline Box intersection(Box a, const Box& b) {
+  for (int d = 0; d < 3; ++d)
+    a = a.with(d, std::max(a.begin[d], b.begin[d]), std::min(a.end[d], b.end[d]));
+  return a;
+}
+
+/// The least box that holds both. Either may be empty.
+inline Box hull(Box a, const Box& b) {
+  if (a.empty() || b.empty()) return a.empty() ? b : a;
+  for (int d = 0; d < 3; ++d)
+    a = a.with(d, std::min(a.begin[d], b.begin[d]), std::max(a.end[d], b.end[d]));
+  return a;
+}
 
 /// A value for each index of a box.
 template <class Value>

@@ -17,6 +17,11 @@ HWY_INLINE Simd tile_volumes(const Metric& metric, const Index3& at) {
   return load_unaligned(factors(0)) * (*factors(1) * *factors(2));
 }
 
+/// Those of some lanes of a tile whose cells count: see State::counts.
+HWY_INLINE Mask counted(const State& state, const Index3& at, Mask cells) {
+  return state.counted.variables() == 0 ? cells : cells && load(state.counted.cell(at)) > 0;
+}
+
 struct TileWeights {
   Simd lower, upper;
 };

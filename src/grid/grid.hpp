@@ -116,6 +116,15 @@ inline double signal_rate(const Primitive& w, const Gas& gas, const Vec3& invers
 /// The layers of ghost cells on each side of an active axis. No block may be thinner.
 constexpr Index ghost_layers = 3;
 
+/// Where a nested box lies in the grid of its level, by global indices. That grid is the whole one,
+/// with its cells halved `level` times.
+struct Nesting {
+  int level = 0;
+  Box cells{};
+  Box with_rim{};               ///< The rim is advanced too, but is then filled anew.
+  std::array<bool, 3> wraps{};  ///< Whether the rim may reach across a periodic side.
+};
+
 /// One rank's part of the grid. Its indices are local: cell 0 is its first, ghosts are negative or
 /// past `cells`. Face i is the lower face of cell i, and likewise for edges.
 struct Block {
@@ -123,8 +132,20 @@ struct Block {
   Index3 offset{};  ///< The global index of the first cell.
   Index3 cells{1, 1, 1};
   int lanes = 1;  ///< Cells in a tile of the arrays: the SIMD width, a power of two.
+  Nesting nesting{};
 
   Box interior() const { return {{0, 0, 0}, cells}; }
+
+  Index3 local(const Index3& global) const { return minus(global, offset); }
+  Box local(const Box& global) const { return {local(global.begin), local(global.end)}; }
+
+  /// The interior without the rim.
+  Box own() const {
+    return nesting.level == 0 ? interior() : intersection(interior(), local(nesting.cells));
+  }
+
+  /// What all blocks of its topology hold together, by global indices.
+  Box whole() const { return nesting.level == 0 ? Box{{}, grid.cells} : nesting.with_rim; }
 
   /// The points of a staggered quantity that touch the block. An inactive axis has one layer.
   Box points(Stagger stagger) const {
@@ -145,9 +166,17 @@ struct Block {
     return side == 0 ? offset[axis] == 0 : offset[axis] + cells[axis] == grid.cells[axis];
   }
 
-  double centre(int axis, Index i) const { return grid.coordinate(axis, offset[axis] + i + 0.5); }
+  double centre(int axis, Index i) const { return coordinate(axis, offset[axis] + i + 0.5); }
   double node(int axis, Index i) const {
-    return grid.active(axis) ? grid.coordinate(axis, offset[axis] + i) : centre(axis, 0);
+    return grid.active(axis) ? coordinate(axis, offset[axis] + i) : centre(axis, 0);
+  }
+
+  /// Grid::coordinate, but a rim beyond a periodic side has that of the cells that it stands for.
+  double coordinate(int axis, double index) const {
+    const double period = nesting.wraps[axis] ? grid.cells[axis] : 0;
+    return grid.coordinate(axis, index < 0        ? index + period
+                                 : index > period ? index - period
+                                                  : index);
   }
 
   Vec3 position(const Index3& at, Stagger stagger = at_centre) const {

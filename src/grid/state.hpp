@@ -40,6 +40,8 @@ struct State {
   Array cells;    ///< See namespace var.
   Array faces;    ///< Variable d is the field along axis d, on the faces normal to it.
   Array tracers;  ///< Density times concentration, one variable for each tracer.
+  /// 0 in a rim and under a finer box, and otherwise 1. Has no variable if all cells count.
+  Array counted;
 
   // The rest is the same on every rank.
   double time = 0;
@@ -49,6 +51,10 @@ struct State {
   OrbitalFlow orbit;  ///< From Solver::begin on. Between steps, the cells' momentum includes it.
   /// What sources carry from step to step, by name.
   std::map<std::string, std::vector<double>> memory;
+
+  /// Whether a cell is the finest at its place. Only those enter a ledger or an integral.
+  bool counts(const Index3& at) const { return counted.variables() == 0 || counted(0, at) > 0; }
+  double counted_volume(const Index3& at) const { return counts(at) ? metric.volume(at) : 0; }
 
   Conserved conserved(const Index3& at) const { return conserved(cells.cell(at), cells.lanes()); }
 

@@ -10,32 +10,32 @@
 namespace solenoid {
 namespace {
 
-/// One block's share of a row, and after `reduce` the whole grid's. After the standard sums come
+/// One rank's share of a row, and after `reduce` the whole grid's. After the standard sums come
 /// those of users' columns and the ledger. After the standard maxima each column has two places:
 /// its extreme, and whether any value was NaN.
 class Totals {
  public:
   Totals(const Config& config, const Solver& solver)
-      : state_(solver.state()),
-        potential_(solver.potential()),
-        columns_(config.output.history_columns),
+      : columns_(config.output.history_columns),
         concentrations_(config.tracer_names.size()),
         sums_(integral::count + concentrations_.size() + columns_.size()),
         maxima_(extreme::count + 2 * columns_.size(), -HUGE_VAL) {
     for (const auto& entry : solver.ledger()) sums_.push_back(entry.second);
   }
 
-  void add_block() {
-    integrate_block(state_, potential_, sums_, maxima_);
-    if (!columns_.empty())
-      for_each(state_.block.interior(), [&](const Index3& at) { add_columns(at); });
+  void add_cells(const Patch& patch) {
+    const State& state = patch.state();
+    integrate_block(state, patch.potential(), sums_, maxima_);
+    if (columns_.empty()) return;
+    for_each(state.block.interior(), [&](const Index3& at) {
+      if (state.counts(at)) add_columns(state, at);
+    });
   }
 
   /// Two copies of a face that differ are a divergence which neither of its cells sees.
-  void add_seams(const Vec3& jumps) {
-    const Metric& metric = state_.metric;
+  void add_seams(const Metric& of_base, const Vec3& jumps) {
     for (int d = 0; d < 3; ++d)
-      raise(extreme::divergence, (metric.uniform() ? metric.inverse_spacing(d) : 1) * jumps[d]);
+      raise(extreme::divergence, (of_base.uniform() ? of_base.inverse_spacing(d) : 1) * jumps[d]);
   }
 
   void reduce(const Communicator& communicator) {
@@ -66,17 +66,17 @@ class Totals {
 
   void raise(std::size_t place, double value) { maxima_[place] = std::max(maxima_[place], value); }
 
-  void add_columns(const Index3& at) {
-    const Primitive w = state_.primitive(at);
-    const Vec3 position = state_.block.position(at);
-    for (int n = 0; n < state_.tracers.variables(); ++n) {
-      concentrations_[n] = state_.tracers(n, at) / w.density;
+  void add_columns(const State& state, const Index3& at) {
+    const Primitive w = state.primitive(at);
+    const Vec3 position = state.block.position(at);
+    for (int n = 0; n < state.tracers.variables(); ++n) {
+      concentrations_[n] = state.tracers(n, at) / w.density;
     }
     for (std::size_t n = 0; n < columns_.size(); ++n) {
-      const double value = columns_[n].value(position, state_.time, w, concentrations_);
+      const double value = columns_[n].value(position, state.time, w, concentrations_);
       const HistoryColumn::Reduction reduction = columns_[n].reduction;
       if (reduction == HistoryColumn::Reduction::integral) {
-        sums_[column_sum(n)].add(value * state_.metric.volume(at));
+        sums_[column_sum(n)].add(value * state.metric.volume(at));
       } else {
         const std::size_t place = extreme::count + 2 * n;
         raise(place, reduction == HistoryColumn::Reduction::minimum ? -value : value);
@@ -85,8 +85,6 @@ class Totals {
     }
   }
 
-  const State& state_;
-  const Array* potential_;
   const std::vector<HistoryColumn>& columns_;
   std::vector<double> concentrations_;
   std::vector<ExactSum> sums_;
@@ -141,12 +139,12 @@ HistoryRow measure_history(const Config& config, const Solver& solver, double dt
   const State& state = solver.state();
   const Grid& grid = state.block.grid;
   Totals totals(config, solver);
-  if (config.output.history_columns.empty()) {
-    totals.add_block();
-  } else {  // Users' functions may throw.
-    solver.communicator().agree([&] { totals.add_block(); });
-  }
-  totals.add_seams(solver.seam_jumps());
+  const auto add_cells = [&] {
+    for (const Patch* patch : solver.patches()) totals.add_cells(*patch);
+  };
+  // Users' functions may throw.
+  config.output.history_columns.empty() ? add_cells() : solver.communicator().agree(add_cells);
+  for (const Patch* patch : solver.patches()) totals.add_seams(state.metric, patch->seam_jumps());
   totals.reduce(solver.communicator());
 
   HistoryRow row{{"step", static_cast<double>(state.step)}, {"time", state.time}, {"dt", dt}};

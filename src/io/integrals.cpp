@@ -22,11 +22,13 @@ void integrate_tiles(const State& state, const Array* potential, std::span<Exact
   TileSums terms(sums.first(integral::count + state.tracers.variables()));
   std::array<Simd, extreme::count> largest{0, 0, -HUGE_VAL, -HUGE_VAL};
   const Metric& metric = state.metric;
+  const double fineness = std::ldexp(1, -state.block.nesting.level);  // Of the base grid's widths.
   const bool has_phi = !state.block.grid.cartesian();
   const int azimuth = state.block.grid.azimuth();
   const std::tuple streams{Stream<var::conserved>{state.cells},
                            Stream<3>{state.faces, stencil_front}};
   for_each_tile(state.block.interior(), streams, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+    cells = counted(state, at, cells);
     const Simd volume = tile_volumes(metric, at);
     const auto put = [&](int sum, Simd value)
                          SOLENOID_INLINE { terms.put(sum, cells, value * volume); };
@@ -59,13 +61,15 @@ void integrate_tiles(const State& state, const Array* potential, std::span<Exact
 
     const TileStencil faces(state.faces, at);
     const Simd size = abs(divergence(metric, at, faces));
-    raise(extreme::divergence, metric.uniform() ? size : size / inverse_least_width(metric, at));
+    raise(extreme::divergence,
+          metric.uniform() ? fineness * size : size / inverse_least_width(metric, at));
     raise(extreme::field_squared, 2 * magnetic);
     raise(extreme::density, -q.density);
     raise(extreme::pressure, gas.isothermal() ? -(gas.shared_sound2() + q.energy) * q.density
                                               : (1 - gas.gamma) * thermal);
   });
-  for (int n = 0; n < extreme::count; ++n) maxima[n] = largest_lane(largest[n]);
+  for (int n = 0; n < extreme::count; ++n)
+    maxima[n] = std::max(maxima[n], largest_lane(largest[n]));
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -27,7 +27,7 @@ constexpr int pressure = 3;
 constexpr int count = 4;
 }  // namespace extreme
 
-/// Adds to the sums, and sets the maxima. Along phi the momentum is the angular one about z, in a
+/// Adds to the sums, and raises the maxima. Along phi the momentum is the angular one about z, in a
 /// frame at rest. `potential` may be null.
 void integrate_block(const State& state, const Array* potential, std::span<ExactSum> sums,
                      std::span<double> maxima);

@@ -18,7 +18,7 @@ void among(const Communicator& communicator, bool member,
   if (member) {
     try {
       work(Communicator(MPI_Comm_c2f(members)));
-    } catch (const RunError&) {
+    } catch (const std::runtime_error&) {
       failure = std::current_exception();
     }
     MPI_Comm_free(&members);

@@ -8,7 +8,7 @@
 namespace solenoid {
 
 /// Gives the ranks that are members a communicator of their own to work on. Collective. If the work
-/// throws RunError, which it must do on all members or none, then every rank does.
+/// throws, which it must do on all members or none, then every rank does.
 void among(const Communicator& communicator, bool member,
            const std::function<void(const Communicator& members)>& work);
 

@@ -74,6 +74,19 @@ int create_cartesian(const Communicator& parent, const Ranks& ranks,
 
 }  // namespace
 
+std::optional<Ranks> best_cut(const Grid& grid, int count, const Ranks& wanted) {
+  std::optional<Ranks> best;
+  double least = std::numeric_limits<double>::infinity();
+  for (const Ranks& ranks : factorisations(count)) {
+    const std::optional<double> surface = surface_of_cut(grid, ranks, wanted);
+    if (surface && *surface < least) {
+      least = *surface;
+      best = ranks;
+    }
+  }
+  return best;
+}
+
 Ranks choose_ranks(const Grid& grid, int count, const Ranks& wanted) {
   for (int d = 0; d < 3; ++d) {
     if (grid.active(d) && grid.cells[d] < ghost_layers) {
@@ -86,15 +99,7 @@ Ranks choose_ranks(const Grid& grid, int count, const Ranks& wanted) {
     throw InputError(fmt::format("{} x {} x {} blocks need {} ranks, but there are {}", wanted[0],
                                  wanted[1], wanted[2], product, count));
   }
-  std::optional<Ranks> best;
-  double least = std::numeric_limits<double>::infinity();
-  for (const Ranks& ranks : factorisations(count)) {
-    const std::optional<double> surface = surface_of_cut(grid, ranks, wanted);
-    if (surface && *surface < least) {
-      least = *surface;
-      best = ranks;
-    }
-  }
+  const std::optional<Ranks> best = best_cut(grid, count, wanted);
   if (!best) {
     throw InputError(fmt::format(
         "cutting {} x {} x {} cells among {} ranks leaves blocks thinner than their {} ghost "
@@ -105,12 +110,17 @@ Ranks choose_ranks(const Grid& grid, int count, const Ranks& wanted) {
 }
 
 Block block_at(const Grid& grid, const Ranks& ranks, const Ranks& place, int lanes) {
-  Block block{grid, {}, {}, lanes};
+  return block_at({grid, {}, grid.cells, lanes}, ranks, place);
+}
+
+Block block_at(const Block& whole, const Ranks& ranks, const Ranks& place) {
+  Block block = whole;
   for (int d = 0; d < 3; ++d) {
-    const Index share = grid.cells[d] / ranks[d];
-    const Index extra = grid.cells[d] % ranks[d];
-    block.offset[d] = place[d] * share + std::min<Index>(place[d], extra);
-    block.cells[d] = share + (place[d] < extra ? 1 : 0);
+    const Index group = whole.nesting.level > 0 && whole.grid.active(d) ? 2 : 1;
+    const Index share = whole.cells[d] / group / ranks[d];
+    const Index extra = whole.cells[d] / group % ranks[d];
+    block.offset[d] += group * (place[d] * share + std::min<Index>(place[d], extra));
+    block.cells[d] = group * (share + (place[d] < extra ? 1 : 0));
   }
   return block;
 }

@@ -13,11 +13,17 @@ namespace solenoid {
 using Ranks = std::array<int, 3>;
 
 /// The cut into `count` blocks that has the least surface. Nonzero entries of `wanted` are kept.
-/// Throws InputError if there is none whose blocks are as thick as their ghosts.
+/// Nothing, if there is none whose blocks are as thick as their ghosts.
+std::optional<Ranks> best_cut(const Grid& grid, int count, const Ranks& wanted = {});
+
+/// The same, but throws InputError if there is none.
 Ranks choose_ranks(const Grid& grid, int count, const Ranks& wanted = {});
 
 /// The block at a place in the cut. Blocks differ by at most a cell; the first is the largest.
 Block block_at(const Grid& grid, const Ranks& ranks, const Ranks& place, int lanes);
+
+/// The same for a `whole` nested box with its rim. Its blocks hold whole cells of the level below.
+Block block_at(const Block& whole, const Ranks& ranks, const Ranks& place);
 
 /// The place of a rank, if each node has `per_node` consecutive ones. A node takes the brick of
 /// blocks that has the fewest sides facing other nodes. `per_node` must divide the count of ranks.

@@ -1,7 +1,7 @@
 // How much of the gas is too cold for the energy equation.
 #pragma once
 
-#include "sources/solver.hpp"
+#include "solver/solver.hpp"
 
 namespace solenoid {
 

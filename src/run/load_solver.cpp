@@ -25,6 +25,7 @@ void start_afresh(const Config& config, Solver& solver) {
   } else {
     read_initial_state(config, solver);
   }
+  set_initial_boxes(config, solver);
   settle_floors(config, solver, [&] { return scaled_floors(solver); });
 }
 

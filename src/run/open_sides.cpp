@@ -82,7 +82,10 @@ class OpenSideCounter final : public Source {
 }  // namespace
 
 SourceFactory open_side_counter() {
-  return [](const SourceContext& context) { return std::make_unique<OpenSideCounter>(context); };
+  return [](const SourceContext& context) {
+    return context.state.block.nesting.level > 0 ? nullptr
+                                                 : std::make_unique<OpenSideCounter>(context);
+  };
 }
 
 OpenSideGain gain_through_open_sides(const Solver& solver, double mass) {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "sources/solver.hpp"
+#include "solver/solver.hpp"
 
 namespace solenoid {
 

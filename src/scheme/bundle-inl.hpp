@@ -79,10 +79,32 @@ void add_to_plane(const Bundle& bundle, const ConservedOf<Simd>& flux, Plane& pl
   alignas(Simd) std::array<double, var::conserved * lanes> tile{};
   store_conserved(tile.data(), flux, bundle.order);
   for (Index lane = 0; lane < bundle.pencils(); ++lane) {
-    Conserved& total = plane.flux(bundle.cell_of(lane, plane.face));
+    const Index3 at = bundle.cell_of(lane, plane.face);
+    if (!plane.flux.box.contains(at)) continue;
+    Conserved& total = plane.flux(at);
     total = total + State::conserved(&tile[lane], lanes);
   }
 }
+
+/// Which cells of one bundle after another count: see State::counts.
+class CountedCells {
+ public:
+  explicit CountedCells(const Sweep& sweep)
+      : counted_(sweep.work.state.counted),
+        line_(counted_.variables() > 0 ? sweep.length() + lanes : 0) {}
+
+  void select(const auto& bundle) {
+    if (!line_.empty()) bundle.read_line(counted_, 0, 0, line_.data());
+  }
+
+  HWY_INLINE Mask among(Mask pencils, Index i) const {
+    return HWY_LIKELY(line_.empty()) ? pencils : pencils && line_[i] > 0;
+  }
+
+ private:
+  const Array& counted_;
+  std::vector<Simd> line_;
+};
 
 /// The conducting walls at the ends of one bundle after another.
 class PencilWalls {

@@ -179,7 +179,7 @@ class FieldUpdate {
   }
 
   HWY_NOINLINE void record(Index3 at, Mask cells, Simd added) {
-    low_beta_energy_.put(0, cells, added * tile_volumes(metric_, at));
+    low_beta_energy_.put(0, counted(work_.state, at, cells), added * tile_volumes(metric_, at));
     low_beta_energy_.next();
   }
 

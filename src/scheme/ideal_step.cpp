@@ -56,7 +56,7 @@ double IdealStep::advance(double dt, bool with_rate) {
   run_stages(list(work_, with_rate && ends_with_stages), state.block, work_.ghosts.topology(),
              thickness_);
   work_.timers.time(Phase::emf, [&] { close_seam(work_); });
-  copy_emf_to_planes();
+  if (work_.magnetised) copy_emf_to_planes();
   on_orbit([&] {
     if (state.step % 2 == 1) follow_orbit(work_);
     add_orbit(work_, 1);
@@ -65,18 +65,14 @@ double IdealStep::advance(double dt, bool with_rate) {
   return std::max({work_.rate, draining_rate(), rotation_rate_});
 }
 
-void IdealStep::begin() {
-  look_for_field();
+void IdealStep::begin(bool magnetised) {
+  work_.magnetised = magnetised;
   find_orbit(work_.state, work_.ghosts.topology().communicator());
-  measure_pencils();
-}
-
-void IdealStep::measure_pencils() {
   for (int d = 0; d < 3; ++d) work_.pencils[d] = {work_.state, work_.ghosts.settings(), d};
   rotation_rate_ = rotation_rate(work_.state);
 }
 
-void IdealStep::look_for_field() {
+bool IdealStep::sees_field() const {
   const State& state = work_.state;
   bool found = work_.scheme.name == SchemeName::ryu98 || work_.ghosts.settings().admits_field() ||
                kernel_stand_in != nullptr;
@@ -84,7 +80,7 @@ void IdealStep::look_for_field() {
     for_each(state.block.points(on_face(d)),
              [&](const Index3& at) { found = found || state.faces(d, at) != 0; });
   }
-  work_.magnetised = work_.ghosts.topology().communicator().max(found ? 1.0 : 0.0) > 0;
+  return found;
 }
 
 std::array<int, 3> sweep_order(Index step, const Grid& grid) {
@@ -104,20 +100,25 @@ IdealStep::IdealStep(State& state, Ghosts& ghosts, const SchemeSettings& scheme,
             timers,
             Array(state.block, sum::count),
             Array(state.block, scheme.name == SchemeName::ryu98 ? 0 : 3)},
-      thickness_(ghosts.boundaries().any_oblique() || ghosts.settings().has_seam(state.block.grid)
+      thickness_(ghosts.settings().any_oblique() || ghosts.settings().has_seam(state.block.grid)
                      ? std::ranges::max(state.block.grid.cells)
                      : thickness) {
   for (const char* name : {"fallbacks", "floors", "floor_mass", "floor_energy", "low_beta_energy"})
     ledger[name];
   if (scheme.follows_entropy) ledger["cold_gas_energy"];
   if (state.rotation.has_flow() && !state.gas.isothermal()) ledger["orbital_energy"];
-  measure_pencils();
+  watch_only_sides();
+}
+
+void IdealStep::watch_only_sides() {
+  const Block& block = work_.state.block;
+  work_.planes.clear();
   for (int d = 0; d < 3; ++d) {
     for (int side = 0; side < 2; ++side) {
-      const Boundary* boundary = ghosts.boundaries().physical(d, side);
+      const Boundary* boundary = work_.ghosts.boundaries().physical(d, side);
       if (boundary != nullptr &&
           (boundary->inflow || boundary->kind == BoundaryKind::shear_periodic))
-        watch(d, side * state.block.cells[d]);
+        watch(d, block.interior().layer(d, side * block.cells[d]));
     }
   }
 }
@@ -154,15 +155,12 @@ double IdealStep::draining_rate() const {
   return rate;
 }
 
-const Plane& IdealStep::watch(int axis, Index face) {
-  for (const Plane& plane : work_.planes) {
-    if (plane.axis == axis && plane.face == face) return plane;
+const Plane& IdealStep::watch(int axis, const Box& faces) {
+  for (Plane& plane : work_.planes) {
+    if (plane.axis == axis && plane.face == faces.begin[axis])
+      return plane = Plane(work_.state, axis, hull(plane.flux.box, faces));
   }
-  const Box faces = work_.state.block.interior().layer(axis, face);
-  return work_.planes.emplace_back(
-      Plane{axis, face, OnBox<Conserved>(faces),
-            std::vector(work_.state.tracers.variables(), OnBox<double>(faces)),
-            OnBox<Vec3>(work_.state.block.points(at_corner).layer(axis, face))});
+  return work_.planes.emplace_back(work_.state, axis, faces);
 }
 
 void IdealStep::clear_planes() {
@@ -172,7 +170,7 @@ void IdealStep::clear_planes() {
 void IdealStep::copy_emf_to_planes() {
   for (Plane& plane : work_.planes) {
     for (const int e : {(plane.axis + 1) % 3, (plane.axis + 2) % 3}) {
-      for_each(work_.state.block.points(on_edge(e)).layer(plane.axis, plane.face),
+      for_each(plane.edges(e),
                [&](const Index3& at) { plane.emf(at)[e] = work_.sums(sum::emf + e, at); });
     }
   }

@@ -25,9 +25,12 @@ class IdealStep {
     return Array::bytes(block, sum::count + 3) + pencils * sizeof(PencilCell);
   }
 
-  /// Finds out whether the gas has a field, or can ever get one. If not, steps leave out all work
-  /// on it. Also finds the orbital flow. Call after setting the state. Collective.
-  void begin();
+  /// Whether the block has a field, or can ever get one from a side.
+  bool sees_field() const;
+
+  /// Call after setting the state. Unless the gas is `magnetised` somewhere, steps leave out all
+  /// work on the field. Also finds the orbital flow. Collective.
+  void begin(bool magnetised);
 
   /// The block's largest signal speed over cell width; infinity if a cell is not finite.
   double rate() const;
@@ -36,15 +39,16 @@ class IdealStep {
   /// that is wanted. Collective.
   double advance(double dt, bool with_rate = true);
 
-  /// Has every step from now on hand out what crosses the block's faces `face` along an active
-  /// axis.
-  const Plane& watch(int axis, Index face);
+  /// Has every step from now on hand out what crosses some of the block's faces, in one layer along
+  /// an active axis. Parts of the same layer share a plane.
+  const Plane& watch(int axis, const Box& faces);
+
+  /// Takes back all such calls.
+  void watch_only_sides();
 
   Workspace& workspace() { return work_; }
 
  private:
-  void look_for_field();
-  void measure_pencils();
   void clear_planes();
   void copy_emf_to_planes();
   double draining_rate() const;

@@ -36,6 +36,7 @@ class March {
         ghosts_(sweep),
         tracers_(sweep),
         gravity_(sweep),
+        counted_(sweep),
         method_(method),
         sweep_(sweep),
         lengths_(sweep.work.state.metric.factors(at_centre, sweep.axis, 0)),
@@ -65,7 +66,8 @@ class March {
       pencils_ = first_lanes(bundle_.pencils());
       walls_.select(bundle_, sweep_);
       gravity_.select(bundle_);
-      if (work_ || heat_ || shear_) sections_ = cross_sections(bundle_, sweep_);
+      can_count_ = false;
+      if (work_ || heat_ || shear_) prepare_to_count();
       const bool is_plain = !(has_gravity<any>() || follows_entropy<any>() || is_thin<any>() ||
                               is_third_order<any>() || is_local<any>());
       const auto [from, to] =
@@ -320,8 +322,14 @@ class March {
     bundle_.add(i.index, {powell.momentum, powell.energy, pending.emf});
   }
 
+  HWY_NOINLINE void prepare_to_count() {
+    sections_ = cross_sections(bundle_, sweep_);
+    counted_.select(bundle_);
+    can_count_ = true;
+  }
+
   HWY_INLINE void count(Place<lag::commit> i, Simd energy, TileSums& sum) {
-    sum.put(0, pencils_, energy * sections_ * lengths_[i.index]);
+    sum.put(0, counted_.among(pencils_, i.index), energy * sections_ * lengths_[i.index]);
     sum.next();
   }
 
@@ -336,11 +344,13 @@ class March {
     const ConservedOf<Simd> low = after.q;
     after.q = apply_floors(low, original<Shape>(i).pressure, method_);
     propose<Turn::general>(i, after);
+    if (!can_count_) prepare_to_count();
+    const Mask counted = counted_.among(pencils_, i.index);
     const Mask floored =
-        pencils_ && !exceeds(low, method_.density_floor, method_.pressure_floor, method_);
-    const Simd volume = cross_sections(bundle_, sweep_) * lengths_[i.index];
+        counted && !exceeds(low, method_.density_floor, method_.pressure_floor, method_);
+    const Simd volume = sections_ * lengths_[i.index];
     Ledger& ledger = sweep_.work.ledger;
-    add_lanes(failed(i.index), 1, ledger["fallbacks"]);
+    add_lanes(counted && failed(i.index), 1, ledger["fallbacks"]);
     add_lanes(floored, 1, ledger["floors"]);
     add_lanes(floored, volume * (after.q.density - low.density), ledger["floor_mass"]);
     add_lanes(floored, volume * (after.q.energy - low.energy), ledger["floor_energy"]);
@@ -415,6 +425,7 @@ class March {
   BundleGhosts ghosts_;
   TracerSweep tracers_;
   MarchGravity gravity_;
+  CountedCells counted_;
   std::optional<TileSums> work_, heat_, shear_;  // What gravity, cold gas and the orbital flow add.
   const M method_;
   const Sweep& sweep_;
@@ -424,7 +435,8 @@ class March {
   Vec3 later_{};                // By component: see centring_emf.
   std::array<bool, 3> inactive_{};
   MarchColdGas<Shape, M> cold_gas_;
-  unsigned troubles_ = 0;  // A bit for each of the last trials: it failed, or is below a floor.
+  unsigned troubles_ = 0;   // A bit for each of the last trials: it failed, or is below a floor.
+  bool can_count_ = false;  // Whether this bundle has been prepared for that.
   const bool is_first_;
 };
 

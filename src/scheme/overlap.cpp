@@ -8,11 +8,11 @@ namespace {
 constexpr int no_axis = -1;
 
 /// The same on every rank.
-Index slab_thickness(const Grid& grid, const Topology& topology, int across) {
-  const Ranks& ranks = topology.ranks();
-  const Block smallest = block_at(grid, ranks, {ranks[0] - 1, ranks[1] - 1, ranks[2] - 1}, 1);
-  const Index cells = smallest.interior().count();
-  const Index layer = cells / smallest.cells[across];
+Index slab_thickness(const Block& block, const Topology& topology, int across) {
+  const Grid& grid = block.grid;
+  const auto least = [&](int d) { return block.whole().extent(d) / topology.ranks()[d]; };
+  const Index cells = least(0) * least(1) * least(2);
+  const Index layer = cells / least(across);
   constexpr Index fewest_cells = 4096;  // Or the cost of starting on a slab shows.
   constexpr Index cached_cells = 16384;
   constexpr Index cells_worth_a_message = 32768;
@@ -77,7 +77,7 @@ class Overlap {
       if (across == no_axis || is_on_rim(s)) {
         cuts_[s].slabs.push_back({block_.interior()});
       } else {
-        slice(cuts_[s], thickness.value_or(slab_thickness(block_.grid, topology_, across)));
+        slice(cuts_[s], thickness.value_or(slab_thickness(block_, topology_, across)));
       }
     }
     return first;

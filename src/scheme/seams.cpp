@@ -76,8 +76,7 @@ void match_fluxes(Workspace& work, const Seam& seam) {
   const int own = state.gas.isothermal() ? var::energy : var::field,
             count = own + state.tracers.variables();
   const auto flux = [&](int side, const Index3& at, int n) -> double& {
-    Plane& plane = *std::ranges::find(work.planes, std::pair(0, side * state.block.cells[0]),
-                                      [](const Plane& p) { return std::pair(p.axis, p.face); });
+    Plane& plane = find_plane(work.planes, 0, side * state.block.cells[0]);
     if (n >= own) return plane.tracer_flux[n - own](at);
     Conserved& f = plane.flux(at);
     return n == var::density  ? f.density

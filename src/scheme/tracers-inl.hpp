@@ -42,8 +42,9 @@ class TracerSweep {
       bundle.write_tracer(tracer, amount_);
       for (Plane& plane : sweep_.work.planes) {
         for (Index lane = 0; lane < bundle.pencils() && plane.axis == sweep_.axis; ++lane) {
-          plane.tracer_flux[tracer](bundle.cell_of(lane, plane.face)) =
-              unpack(flux_[plane.face])[lane];
+          const Index3 at = bundle.cell_of(lane, plane.face);
+          if (plane.flux.box.contains(at))
+            plane.tracer_flux[tracer](at) = unpack(flux_[plane.face])[lane];
         }
       }
     }

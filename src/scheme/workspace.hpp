@@ -10,6 +10,7 @@
 #include "parallel/exact_sum.hpp"
 #include "scheme/gravity_table.hpp"
 #include "scheme/pencil_table.hpp"
+#include "scheme/plane.hpp"
 #include "scheme/timers.hpp"
 
 namespace solenoid {
@@ -24,16 +25,6 @@ constexpr int emf = 4;  ///< Three components at the cell's centre; in the end, 
 constexpr int upwind(int d, int e) { return 7 + 2 * d + (e == (d + 1) % 3 ? 0 : 1); }
 constexpr int count = 13;
 }  // namespace sum
-
-/// What has crossed a layer of the block's faces in the last step, per area and time. With the
-/// ledger, such planes account for the change of whatever they enclose.
-struct Plane {
-  int axis;
-  Index face;
-  OnBox<Conserved> flux;  ///< The field's is only that of the sweep: see `emf`.
-  std::vector<OnBox<double>> tracer_flux;
-  OnBox<Vec3> emf;  ///< On the edges that lie in the plane.
-};
 
 struct Workspace {
   State& state;

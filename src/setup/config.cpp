@@ -215,6 +215,7 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   read_scheme(root, reading, config);
   read_boundaries(root, reading, has_grid, config);
   read_rotation(root, reading, has_grid, config);
+  read_refinement(root, reading, has_grid, config);
   read_sources(communicator, root, reading, has_grid, config);
   read_initial(root, initial_as_written, reading, initial_optional, config);
   read_time_and_units(root, reading, config);

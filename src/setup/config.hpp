@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "setup/mistakes.hpp"
+#include "solver/solver.hpp"
 #include "sources/gravity_field.hpp"
-#include "sources/solver.hpp"
 
 namespace solenoid {
 
@@ -152,6 +152,9 @@ Floors floors_in(const std::string& resolved);
 
 /// Sets the state from formulas. Throws InputError, on all ranks, if it is not physical.
 void set_initial_state(const Config& config, Solver& solver);
+
+/// Then makes the nested boxes: from the formulas too, or from the base grid if a file gave that.
+void set_initial_boxes(const Config& config, Solver& solver);
 
 /// Sets just the faces, for a state whose rest comes from a file.
 void set_initial_field(const Config& config, Solver& solver);

@@ -72,6 +72,18 @@ Key grid_keys() {
   });
 }
 
+Key refinement_keys() {
+  return list(section({
+      integer({1, 24})
+          .called("level", "How often the cells are halved. Levels between are added.")
+          .needed(),
+      per_axis(number()).called("lower", "The lower corner; grown outward to whole coarser cells."),
+      per_axis(number()).called("upper", "The upper corner, likewise."),
+      of_type(Type::cell_formula)
+          .called("where", "The box follows the cells in which this holds, between any corners."),
+  }));
+}
+
 Key inflow_keys() {
   return section({
       formula().called("density", "May depend on t, like all of the inflow.").needed(),
@@ -368,6 +380,7 @@ Key all_keys() {
       named(of_type(Type::definition))
           .called("definitions", "Like constants, but may use the coordinates and t."),
       grid_keys().called("grid", "A grid in one, two or three dimensions.").needed(),
+      refinement_keys().called("refinement", "Boxes of finer cells."),
       boundary_keys().called("boundaries",
                              "What lies beyond each side. An axis of one cell needs none."),
       physics_keys()

@@ -29,11 +29,13 @@ namespace {
 
 using Term = FormulaTerm;
 
-// The inputs of a formula, as bits: three coordinates, the time, the state of the gas, and u.
+// The inputs of a formula, as bits: three coordinates, the time, the state of the gas, u, and
+// three kinds of roughness.
 constexpr unsigned position_inputs = 7;
 constexpr unsigned time_input = 1U << 3;
 constexpr unsigned state_input = 1U << 4;
 constexpr unsigned u_input = 1U << 5;
+constexpr unsigned roughness_input(int n) { return 1U << (6 + n); }
 
 constexpr const char* only_constants =
     "this must be a constant: a number, or a formula of constants";
@@ -95,6 +97,13 @@ class Scope::Machine {
       add_state(std::string("magnetic_field_") + grid.axis_name(d));
     }
     for (const std::string& tracer : tracers) add_state("tracer_" + tracer);
+    const auto add_roughness = [&](const char* name, unsigned inputs) {
+      roughness_names_[name] = state_.emplace_back(&add_term(state_input | inputs));
+    };
+    add_roughness("roughness_density", roughness_input(0));
+    add_roughness("roughness_pressure", roughness_input(1));
+    add_roughness("roughness_field", roughness_input(2));
+    add_roughness("roughness", roughness_input(0) | roughness_input(1));
   }
 
   Term& compile(const std::string& formula, Depends depends) {
@@ -189,7 +198,9 @@ class Scope::Machine {
   Term& look_up(const std::string& name, Depends depends) {
     if (depends == Depends::u && name == "u") return *u_;
     const auto found = names.find(name);
-    if (depends == Depends::state && state_names_.contains(name)) {
+    if (depends == Depends::cell && found == names.end() && roughness_names_.contains(name))
+      return *roughness_names_[name];
+    if (depends >= Depends::state && state_names_.contains(name)) {
       if (found == names.end()) return *state_names_[name];
       throw InputError(in_quotes(name) + " is both the gas's and a name of yours; rename yours");
     }
@@ -234,15 +245,18 @@ class Scope::Machine {
         if (!constant || entry.term == nullptr || entry.term->inputs == 0) known.push_back(other);
       }
     }
-    if (depends == Depends::state) {
+    if (depends >= Depends::state) {
       for (const auto& entry : state_names_) known.push_back(entry.first);
+    }
+    if (depends == Depends::cell) {
+      for (const auto& entry : roughness_names_) known.push_back(entry.first);
     }
     std::string hint = suggestion(name, known);
     if (name == "e") {
       hint = "; write exp(1), or 1e-3 without spaces";
     } else if (constant) {
       hint = fmt::format("; {}{}", only_constants, hint);
-    } else if (of_gas && depends != Depends::state) {
+    } else if (of_gas && depends < Depends::state) {
       hint = "; this may vary with position and time, but not with the gas";
     } else if (name == "r") {
       hint = "; on a Cartesian grid, define it under definitions";
@@ -310,7 +324,7 @@ class Scope::Machine {
   bool uses_cartesian_ = false;
   Term* u_;
   std::vector<Term*> state_;
-  std::map<std::string, Term*> state_names_;
+  std::map<std::string, Term*> state_names_, roughness_names_;
   std::vector<Term*> live_;  ///< The terms of all plans.
   unsigned changed_ = 0;     ///< The inputs that have changed since terms were last marked stale.
 };
@@ -385,7 +399,16 @@ std::function<double(double)> Scope::map_function(const std::string& formula) {
 }
 
 StateFunction Scope::state_function(const std::string& formula) {
-  Term& result = machine_->compile(formula, Depends::state);
+  return function_of_gas(machine_->compile(formula, Depends::state));
+}
+
+Scope::CellFunction Scope::cell_function(const std::string& formula) {
+  Term& result = machine_->compile(formula, Depends::cell);
+  const auto reads = [&](int n) { return (result.inputs & roughness_input(n)) != 0; };
+  return {function_of_gas(result), {reads(0), reads(1), reads(2)}};
+}
+
+StateFunction Scope::function_of_gas(Term& result) {
   std::vector<Term*> plan = evaluation_plan(result);
   machine_->watch(plan);
   return [machine = machine_, plan = std::move(plan), &result](

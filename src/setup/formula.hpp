@@ -11,7 +11,8 @@
 namespace solenoid {
 
 /// What a formula may depend on. The map of a stretched axis has constants and its own `u`.
-enum class Depends { nothing, u, position_and_time, state };
+/// A `cell` has the gas's state and its roughness.
+enum class Depends { nothing, u, position_and_time, state, cell };
 
 /// The longest formula, in characters. Longer ones can be split into definitions.
 constexpr std::size_t longest_formula = 4000;
@@ -21,6 +22,8 @@ struct FollowsFromMistake {};
 
 using StateFunction = std::function<double(const Vec3& position, double time, const Primitive&,
                                            std::span<const double> concentrations)>;
+
+struct FormulaTerm;
 
 /// The names of one config. A method that is given a bad formula throws InputError. Functions
 /// outlive the scope, but share its memory: use them from one thread.
@@ -52,8 +55,18 @@ class Scope {
   std::function<double(double u)> map_function(const std::string& formula);
   StateFunction state_function(const std::string& formula);
 
+  struct CellFunction {
+    /// After the concentrations it takes the roughness of the density, of the pressure and of the
+    /// field, and then the larger of the first two.
+    StateFunction value;
+    std::array<bool, 3> reads_roughness;
+  };
+  CellFunction cell_function(const std::string& formula);
+
  private:
   class Machine;
+  StateFunction function_of_gas(FormulaTerm& result);
+
   std::shared_ptr<Machine> machine_;
 };
 

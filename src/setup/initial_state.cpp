@@ -29,12 +29,21 @@ void for_each_position(const Block& block, Stagger stagger, Visit&& visit) {
   });
 }
 
+/// An edge takes the points of the finest edges along it, so that the levels' fluxes agree.
+int samples_on_edge(const Problem& problem, const Block& block) {
+  int finer = 0;
+  for (const BoxRequest& request : problem.refinement)
+    finer = std::max(finer, request.level - block.nesting.level);
+  return 1 << std::min(finer, 4);
+}
+
 class InitialState {
  public:
   InitialState(const Config& config, const Communicator& communicator, State& state, Ghosts& ghosts)
       : initial_(config.initial),
         sound_speed_(config.problem.sound_speed),
-        periodic_(config.problem.boundaries.periodic()),
+        periodic_(ghosts.settings().periodic()),
+        samples_(samples_on_edge(config.problem, state.block)),
         communicator_(communicator),
         state_(state),
         block_(state.block),
@@ -94,6 +103,15 @@ class InitialState {
   double potential_on_edge(int e, const Index3& at, const Vec3& position) const {
     const ScalarFunction& potential = initial_.vector_potential[e];
     const Grid& grid = block_.grid;
+    if (potential && samples_ > 1 && grid.active(e) && potential.varies_along[e]) {
+      double sum = 0;
+      for (int n = 0; n < samples_; ++n) {
+        Vec3 point = position;
+        point[e] += ((n + 0.5) / samples_ - 0.5) * grid.spacing(e);
+        sum += potential(point, state_.time);
+      }
+      return sum / samples_;
+    }
     if (!potential || grid.cartesian()) return potential(position, state_.time);
     if (state_.metric.length(e, at) == 0) return 0;  // A formula may be 0/0 there.
     if (grid.cylindrical() || !grid.active(e) || !potential.varies_along[e])
@@ -187,6 +205,7 @@ class InitialState {
   const InitialSettings& initial_;
   const ScalarFunction& sound_speed_;
   std::array<bool, 3> periodic_;
+  int samples_;
   const Communicator& communicator_;
   State& state_;
   const Block& block_;
@@ -218,6 +237,16 @@ void set_initial_state(const Config& config, Solver& solver) {
   Mistakes mistakes;
   InitialState(config, solver.communicator(), solver.state(), solver.ghosts()).set(true, mistakes);
   mistakes.throw_if_any();
+}
+
+void set_initial_boxes(const Config& config, Solver& solver) {
+  if (!config.initial.file.empty()) return solver.renew_boxes();
+  const auto fill = [&](Patch& patch) {
+    Mistakes mistakes;
+    InitialState(config, patch.communicator(), patch.state(), patch.ghosts()).set(false, mistakes);
+    mistakes.throw_if_any();
+  };
+  solver.start_boxes(fill, config.gravity.acceleration);
 }
 
 void set_initial_field(const Config& config, Solver& solver) {
@@ -271,6 +300,7 @@ void check_resumed_state(const Config& config, Solver& solver, bool compare_infl
 
 void try_initial_state(Config config, bool whole, Mistakes& mistakes) {
   Problem& problem = config.problem;
+  problem.refinement.clear();
   constexpr Index most_values = 1 << 22;
   Index3 cells = problem.grid.cells;
   while (cells[0] * cells[1] * cells[2] > most_values / (var::count + problem.tracer_count)) {

@@ -104,6 +104,8 @@ std::string describe_type(const Key& key, bool by_title) {
       return "a formula of u";
     case Type::state_formula:
       return "a formula of the gas";
+    case Type::cell_formula:
+      return "a formula of the gas and its roughness";
   }
   return {};
 }

@@ -42,6 +42,7 @@ struct Key {
     profile,        ///< A number, or a formula of position.
     map_formula,    ///< Of u.
     state_formula,  ///< Of the gas's state too.
+    cell_formula,   ///< And of its roughness.
   };
 
   Type type = Type::section;

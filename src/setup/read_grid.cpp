@@ -114,29 +114,39 @@ constexpr double most_cells = 0x1p48;
 
 double gibibytes(double bytes) { return bytes / 0x1p30; }
 
-void check_memory(const Communicator& communicator, const Ranks& cut, const Config& config) {
-  const Block block = block_at(config.problem.grid, cut, {}, simd_lanes());
-  const double own = block_bytes(config, block);
+double bytes_of(const Block& block, int tracers, std::size_t source_bytes_per_cell) {
+  return static_cast<double>(Patch::bytes(block, tracers)) +
+         static_cast<double>(source_bytes_per_cell) * block.interior().count();
+}
+
+/// What ranks that take so many bytes each would need, and their limit; empty if they fit.
+/// The same on all ranks. Collective.
+std::string lack_of_memory(const Communicator& communicator, double own) {
   const Index sharing = communicator.sum_on_node(1);
-  communicator.agree([&] {
-    const MemoryLimits limits = memory_limits();
-    const bool over_node = own * sharing > limits.node;
-    if (!over_node && own <= limits.process) return;
-    throw InputError(
-        fmt::format("the grid needs {:.3g} GiB of memory {}, but the limit is {:.3g} GiB; use "
-                    "fewer cells or more nodes",
-                    gibibytes(over_node ? own * sharing : own),
-                    over_node && sharing > 1 ? fmt::format("for the {} ranks of one node", sharing)
-                                             : "for one rank",
-                    gibibytes(over_node ? limits.node : limits.process)));
-  });
+  const double on_node =
+      1024.0 * communicator.sum_on_node(static_cast<Index>(std::min(own / 1024, most_cells)));
+  try {
+    communicator.agree([&] {
+      const MemoryLimits limits = memory_limits();
+      const bool over_node = on_node > limits.node;
+      if (!over_node && own <= limits.process) return;
+      throw InputError(fmt::format("{:.3g} GiB of memory {}, but the limit is {:.3g} GiB",
+                                   gibibytes(over_node ? on_node : own),
+                                   over_node && sharing > 1
+                                       ? fmt::format("for the {} ranks of one node", sharing)
+                                       : "for one rank",
+                                   gibibytes(over_node ? limits.node : limits.process)));
+    });
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return {};
 }
 
 }  // namespace
 
 double block_bytes(const Config& config, const Block& block) {
-  return static_cast<double>(Solver::bytes(block, config.problem.tracer_count)) +
-         static_cast<double>(config.source_bytes_per_cell) * block.interior().count();
+  return bytes_of(block, config.problem.tracer_count, config.source_bytes_per_cell);
 }
 
 bool read_grid(Node& root, const Reading& reading, Grid& grid) {
@@ -186,11 +196,21 @@ void read_parallel(const Communicator& communicator, int ranks, bool planned, co
   } catch (const InputError& error) {
     return reading.refuse(wanted ? wanted : cells, error.what());
   }
-  try {
-    if (!planned) check_memory(communicator, cut, config);
-  } catch (const InputError& error) {
-    reading.refuse(cells, error.what());
-  }
+  if (planned) return;
+  const std::string lack = lack_of_memory(
+      communicator, block_bytes(config, block_at(problem.grid, cut, {}, simd_lanes())));
+  if (!lack.empty())
+    reading.refuse(cells, "the grid needs " + lack + "; use fewer cells or more nodes");
+  problem.lack_of_memory = [tracers = problem.tracer_count,
+                            per_cell = config.source_bytes_per_cell](
+                               const Communicator& all, std::span<const Block> blocks) {
+    double own = 0;
+    for (const Block& block : blocks) own += bytes_of(block, tracers, per_cell);
+    const std::string need = lack_of_memory(all, own);
+    return need.empty()
+               ? need
+               : "the boxes need " + need + "; use smaller boxes, fewer levels or more nodes";
+  };
 }
 
 }  // namespace solenoid

@@ -19,6 +19,7 @@ void read_gas(Node& root, const Reading& reading, Config& config);
 void read_scheme(Node& root, const Reading& reading, Config& config);
 void read_boundaries(Node& root, const Reading& reading, bool has_grid, Config& config);
 void read_rotation(Node& root, const Reading& reading, bool has_grid, Config& config);
+void read_refinement(const Node& root, const Reading& reading, bool has_grid, Config& config);
 
 /// Collective, since it may read a table.
 void read_sources(const Communicator& communicator, const Node& root, const Reading& reading,

@@ -264,6 +264,7 @@ void StateChecks::inspect_inflow(const InflowFace& face, bool with_field) {
 }
 
 void StateChecks::check_inflows(bool with_field) {
+  if (block_.nesting.level > 0) return;
   for_each_inflow_face(config_.problem.boundaries, state_,
                        [&](const InflowFace& face) { inspect_inflow(face, with_field); });
 }

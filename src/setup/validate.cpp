@@ -254,6 +254,9 @@ class Validator {
       case Type::definition:
         scope_.define(node.name, node.text, Depends::position_and_time);
         return tidy_formula(key, node);
+      case Type::cell_formula:
+        scope_.check(node.text, Depends::cell);
+        return tidy_formula(key, node);
       case Type::formula:
       case Type::state_formula:
         scope_.check(node.text,

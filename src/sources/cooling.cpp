@@ -96,7 +96,8 @@ class Cooling final : public Source {
     const Simd after = before + method_.over_gamma_1 / unit_ * parcel.density *
                                     (parcel.temperature - start.temperature);
     cells.set(var::energy, after, start.cells);
-    gains.put(0, start.cells, (after - before) * tile_volumes(state_.metric, start.at));
+    gains.put(0, counted(state_, start.at, start.cells),
+              (after - before) * tile_volumes(state_.metric, start.at));
     gains.next();
   }
 

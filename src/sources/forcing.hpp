@@ -28,6 +28,8 @@ class Forcing {
  public:
   Forcing(const DrivingSettings& settings, const Block& block);
 
+  const Block& block() const { return block_; }
+
   void set_time(double time);
 
   /// The force along a row of the block: the real part of a Fourier series.

@@ -38,10 +38,13 @@ class FollowingFrame final : public Source {
       : settings_(settings),
         periodic_(context.ghosts.settings().periodic()),
         state_(context.state),
+        states_(context.states),
         communicator_(context.communicator),
         energy_(context.ledger["frame_energy"]) {
     state_.memory["frame"].resize(remembered::count);
   }
+
+  bool spans_boxes() const override { return true; }
 
   bool changes_cells(Half half, Index step) const override {
     return half == Half::second && step % steps_between_boosts == 0;
@@ -85,21 +88,24 @@ class FollowingFrame final : public Source {
     boost(change);
   }
 
-  CentreOfMass centre_of_mass() const {
-    const Block& block = state_.block;
-    std::array<ExactSum, 7> sums;  // Moment, momentum and mass.
-    for_each(block.interior(), [&](const Index3& at) {
-      const double tracer = state_.tracers(settings_.tracer, at);
-      if (tracer == 0) return;
-      const double mass = tracer * state_.metric.volume(at);
-      const double share = mass / state_.cells(var::density, at);
+  void add_moments(const State& state, std::array<ExactSum, 7>& sums) const {
+    for_each(state.block.interior(), [&](const Index3& at) {
+      const double tracer = state.tracers(settings_.tracer, at);
+      if (tracer == 0 || !state.counts(at)) return;
+      const double mass = tracer * state.metric.volume(at);
+      const double share = mass / state.cells(var::density, at);
       sums[6].add(mass);
       for (int d = 0; d < 3; ++d) {
         if (!settings_.axes[d]) continue;
-        sums[d].add(mass * block.centre(d, at[d]));
-        sums[3 + d].add(share * state_.cells(var::momentum + d, at));
+        sums[d].add(mass * state.block.centre(d, at[d]));
+        sums[3 + d].add(share * state.cells(var::momentum + d, at));
       }
     });
+  }
+
+  CentreOfMass centre_of_mass() const {
+    std::array<ExactSum, 7> sums;  // Moment, momentum and mass.
+    for (const State* state : states_) add_moments(*state, sums);
     sum_over_ranks(communicator_, sums);
     CentreOfMass centre{sums[6].value()};
     for (int d = 0; d < 3; ++d) {
@@ -111,17 +117,19 @@ class FollowingFrame final : public Source {
 
   /// Adds to the frame's velocity, and takes as much from that of the gas.
   void boost(const Vec3& change) {
-    const Block& block = state_.block;
     const Vec3 opposite{-change[0], -change[1], -change[2]};
-    for_each(block.interior(), [&](const Index3& at) {
-      energy_.add(accelerate(state_, at, opposite) * state_.metric.volume(at));
-    });
+    for (State* state : states_) {
+      for_each(state->block.interior(), [&](const Index3& at) {
+        energy_.add(accelerate(*state, at, opposite) * state->counted_volume(at));
+      });
+    }
     for (int d = 0; d < 3; ++d) state_.frame.velocity[d] += change[d];
   }
 
   FrameSettings settings_;
   std::array<bool, 3> periodic_;
   State& state_;
+  const std::vector<State*>& states_;
   const Communicator& communicator_;
   ExactSum& energy_;
 };
@@ -145,7 +153,8 @@ std::array<bool, 3> free_axes(const Grid& grid, const BoundarySettings& boundari
 }
 
 SourceFactory frame_source(const FrameSettings& settings) {
-  return [settings](const SourceContext& context) {
+  return [settings](const SourceContext& context) -> std::unique_ptr<Source> {
+    if (context.state.block.nesting.level > 0) return nullptr;
     const Grid& grid = context.state.block.grid;
     if (settings.tracer < 0 || settings.tracer >= context.state.tracers.variables()) {
       throw InputError("frame.follow: there is no such tracer");

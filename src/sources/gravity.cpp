@@ -92,7 +92,7 @@ class Gravity final : public Source {
     for_each(state_.block.interior(), [&](const Index3& at) {
       Vec3 change{};
       for (const int d : inactive_) change[d] = duration * table_.drops[d](drop::cell, at);
-      energy_.add(accelerate(state_, at, change) * state_.metric.volume(at));
+      energy_.add(accelerate(state_, at, change) * state_.counted_volume(at));
     });
   }
 

@@ -19,7 +19,7 @@ class AxisSampler {
         axis_(axis),
         time_(time),
         offset_(offset),
-        wraps_(boundaries.settings().periodic()[axis]),
+        wraps_(boundaries.settings().of_grid().periodic()[axis]),
         // A uniform field is known exactly, and its potential only to round-off.
         from_potential_(field.potential && field.acceleration[axis].varies_along[axis]) {}
 
@@ -69,7 +69,7 @@ class AxisSampler {
       const double g = field_.acceleration[axis_](x, time_);
       net += g, gross += std::abs(g);
     }
-    const Boundary& bottom = boundaries_.settings().sides[axis_][net > 0 ? 1 : 0];
+    const Boundary& bottom = boundaries_.settings().of_grid().sides[axis_][net > 0 ? 1 : 0];
     return !(std::abs(net) > 0.99 * gross) || is_mirror(bottom.kind) || bottom.inflow;
   }
 

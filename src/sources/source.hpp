@@ -1,6 +1,7 @@
 // The one interface behind which all optional physics lives.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 
@@ -9,6 +10,7 @@
 #include "method/settings.hpp"
 #include "parallel/exact_sum.hpp"
 #include "scheme/gravity_table.hpp"
+#include "scheme/plane.hpp"
 
 namespace solenoid {
 
@@ -20,6 +22,12 @@ struct SourceContext {
   Ledger& ledger;
   const SchemeSettings& scheme;
   const GravityTable*& gravity;  ///< What the sweeps will read.
+  /// Faces of the block where levels meet. A source that moves anything between cells adds to them
+  /// what it has moved along their axis: whole amounts, with the angular momentum in the place of
+  /// that around an axis of symmetry. If it changes the field, it adds its EMF times the time.
+  std::deque<Plane>& crossings;
+  /// Those of all boxes that have a block on this rank, the base grid's first.
+  const std::vector<State*>& states;
 };
 
 /// Physics that is Strang-split around the ideal step: every source acts for the first half of the
@@ -27,6 +35,9 @@ struct SourceContext {
 ///
 /// A source is made before the state has its values. It keeps what must survive a restart in the
 /// ledger or in State::memory, and nothing in itself that it could not work out again.
+///
+/// Each nested box has sources of its own, which share the ledger, and enter only the cells that
+/// count: see State::counts. A factory gives null for a box that needs none.
 class Source {
  public:
   enum class Half { first, second };
@@ -40,6 +51,10 @@ class Source {
   /// False if `apply` will leave the cells alone in that half of that step. The ideal step can then
   /// spare passes over them.
   virtual bool changes_cells(Half /*half*/, Index /*step*/) const { return true; }
+
+  /// True if the base grid's source acts on all of SourceContext::states. With nested boxes, its
+  /// halves then come before and after the steps of all levels.
+  virtual bool spans_boxes() const { return false; }
 
   /// This block's limit on the next step, which will be at most the Courant number over the rate.
   /// Does not communicate.

@@ -25,7 +25,9 @@ class BoxRun {
         state(block_at(setup.grid, topology.ranks(), topology.place(), simd_lanes()), setup.gas,
               setup.tracers),
         ghosts(topology, setup.boundaries, state),
-        ideal(state, ghosts, scheme, ledger, timers, setup.slab_thickness) {}
+        ideal(state, ghosts, scheme, ledger, timers, setup.slab_thickness) {
+    ideal.begin(true);
+  }
 
   /// Sets a uniform field plus the curl of `potential(component, global index)`, and the gas from
   /// `gas_at(global index)`.

@@ -26,7 +26,7 @@ void compare_steps(BoxSetup setup) {
     setup.slab_thickness = 2;
     BoxRun shorter(setup);
     set_rough_gas(whole), set_rough_gas(shorter);
-    shorter.ideal.begin();
+    shorter.ideal.begin(shorter.ideal.sees_field());
     ASSERT_FALSE(shorter.ideal.workspace().magnetised);
     whole.advance(6), shorter.advance(6);
     EXPECT_NEAR(shorter.state.time / whole.state.time, 1, 1e-13);
@@ -60,13 +60,13 @@ TEST(NoField, IsNotAssumedOfTheWeakestFieldOrOfOneThatIsToCome) {
   BoxSetup setup{{Geometry::cartesian, 1, {16, 1, 1}}, all_sides(BoundaryKind::outflow), {}, {}, 1};
   BoxRun weak(setup);
   set_rough_gas(weak, {0, 0, 1e-200});
-  weak.ideal.begin();
+  weak.ideal.begin(weak.ideal.sees_field());
   EXPECT_TRUE(weak.ideal.workspace().magnetised);
 
   Inflow& inflow = setup.boundaries.sides[0][0].inflow.emplace();
   inflow.field[1] = {[](const Vec3&, double time) { return time > 1 ? 1.0 : 0.0; }};
   BoxRun later(setup);
-  later.ideal.begin();
+  later.ideal.begin(later.ideal.sees_field());
   EXPECT_TRUE(later.ideal.workspace().magnetised);
 }
 

@@ -85,7 +85,8 @@ void check_sub_boxes(BoxSetup setup) {
       const Index from = round == 0 ? 0 : static_cast<Index>(random() % n);
       box =
           box.with(d, from, round == 0 ? n : from + 1 + static_cast<Index>(random() % (n - from)));
-      sides[d] = {&run.ideal.watch(d, box.begin[d]), &run.ideal.watch(d, box.end[d])};
+      sides[d] = {&run.ideal.watch(d, box.layer(d, box.begin[d])),
+                  &run.ideal.watch(d, box.layer(d, box.end[d]))};
     }
     run.advance(round % 6);
 

@@ -40,7 +40,7 @@ struct Vessel {
         state(block_at(grid, {1, 1, 1}, {0, 0, 0}, simd_lanes()), gas, 0),
         ghosts(topology, boundaries, state),
         source(diffusion_source(settings)(
-            {state, ghosts, topology.communicator(), ledger, scheme, gravity})) {
+            {state, ghosts, topology.communicator(), ledger, scheme, gravity, crossings, states})) {
     if (boundaries.has_seam(grid)) topology.form_rings(grid);
   }
 
@@ -135,6 +135,8 @@ struct Vessel {
   Ledger ledger;
   SchemeSettings scheme;
   const GravityTable* gravity = nullptr;
+  std::deque<Plane> crossings;
+  std::vector<State*> states{&state};
   std::unique_ptr<Source> source;
 };
 

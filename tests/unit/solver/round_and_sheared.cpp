@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "physics/random.hpp"
-#include "sources/solver.hpp"
+#include "solver/solver.hpp"
 
 namespace solenoid {
 namespace {

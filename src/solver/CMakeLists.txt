@@ -1,0 +1,1 @@
+solenoid_layer(solver solenoid_sources)
