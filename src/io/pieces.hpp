@@ -9,7 +9,6 @@
 
 namespace solenoid {
 
-Box intersection(const Box& a, const Box& b);
 Box moved(const Box& box, const Index3& by);
 
 /// Few enough values to stay in cache, and far below MPI's limit of 2 GiB in a call.
