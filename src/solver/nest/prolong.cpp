@@ -153,7 +153,8 @@ class Prolongation {
     const double total = expected + kinetic_energy(whole) + magnetic_energy(whole);
     const double excess = sum_of(eighths([&](int c) { return volumes[c] * q[c].energy; })) - total;
     whole.energy = total - excess;  // With the thermal energy that the parts would be left.
-    const AddedHeat added = heat_to_add(whole, expected, 0.5, gas, commons_.problem.scheme);
+    const AddedHeat added =
+        heat_to_add(energies_of(whole), expected, 0.5, gas, commons_.problem.scheme);
     for (int c = 0; c < 8; ++c)
       q[c].energy += (added.energy - excess) * pressures[c] / cell_[record::pressure];
     if (added.entry == nullptr) return;

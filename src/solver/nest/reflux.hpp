@@ -2,45 +2,38 @@
 // place of what they have had in theirs (Berger & Colella 1989; Balsara 2001).
 #pragma once
 
+#include "solver/nest/crossings.hpp"
 #include "solver/nest/restriction.hpp"
 
 namespace solenoid {
 
+/// The ranks of both boxes take part in the last two methods.
 class Reflux {
  public:
   explicit Reflux(const Kin& kin);
 
-  /// Has the box's patch find what crosses its sides, and perhaps the parent's.
+  // See SideCrossings.
   void watch(bool parent_too) const;
-
-  /// Call after each step of the box.
   void add_fine_step();
 
-  /// Call once the box has caught up with its parent's step of dt. Also does the restriction. The
-  /// ranks of both boxes take part.
-  void settle(const Restriction& restriction, double dt, bool magnetised);
+  /// Call once the box has caught up with its parent's step of dt. Also does the restriction.
+  /// Returns whether a coarse cell of this rank could not afford all of its correction.
+  bool settle(const Restriction& restriction, double dt, bool magnetised);
+
+  /// If so on any rank: gives the rest to the fine cells inside, which must then be restricted.
+  void take_back();
 
  private:
-  /// What crosses a side goes by the coarse cells that line it from within.
-  struct Side {
-    int axis, side;
-    Box lining;
-    Records fine{};  ///< The sums for this rank's part of the box.
-  };
-
-  void read_crossings(const Patch& patch, const Side& side, const Index3& at, double* values) const;
-  void correct_cell(const Side& side, const Index3& at, const double* excess, double dt) const;
-  void correct_faces(const Side& side, const Index3& at, const double* excess) const;
+  bool correct_cell(const SideCrossings& side, const Index3& at, double* excess, double dt) const;
+  double affordable_share(const Index3& outside, const Index3& inside, const double* excess,
+                          double outward) const;
+  void correct_faces(const SideCrossings& side, const Index3& at, const double* excess) const;
   void keep_sound(const Index3& at, const Conserved& before) const;
 
   const Levels& levels_;
   Commons& commons_;
   Patch *parent_, *patch_;
-  Index width_;
-  std::vector<Side> sides_;
-  std::vector<Route> from_fine_, from_coarse_;  ///< By side.
-  /// By side: the parts of its lining that lie in or beside this rank's block of the parent.
-  std::vector<std::vector<Records>> excess_;
+  std::vector<SideCrossings> sides_;
 };
 
 }  // namespace solenoid

@@ -54,7 +54,7 @@ AddedHeat restrict_cell(const State& fine, const SchemeSettings& scheme, const I
   if (fine.gas.isothermal() || thermal_energy(q) > 0.1 * q.energy) return {};
   const double expected = sum_of(eighths(
       [&](int c) { return by_volume[c & 1] * thermal_energy(fine.conserved(parts.cell(c))); }));
-  const AddedHeat added = heat_to_add(q, expected, 0.5, fine.gas, scheme);
+  const AddedHeat added = heat_to_add(energies_of(q), expected, 0.5, fine.gas, scheme);
   values[var::energy] += added.energy;
   return added;
 }
@@ -67,8 +67,8 @@ Restriction::Restriction(const Kin& kin)
   const int level = kin.parent.place.level;
   std::vector<Part> offers = kin.box.own_parts(), wishes;
   for (Part& offer : offers) offer.box = levels_.coarser(offer.box);
-  for (const Part& block : kin.parent.blocks)
-    levels_.wish(level, {block.rank, levels_.grown(block.box, 1)}, wishes);
+  for (const Part& part : kin.parent.own_parts())
+    levels_.wish(level, {part.rank, levels_.grown(part.box, 1)}, wishes);
   route_.emplace(kin.communicator, offers, wishes);
   if (parent_ == nullptr) return;
 
