@@ -47,8 +47,7 @@ std::uint64_t room_for(const ArrayFile& content) {
 }
 
 void create_array(hid_t file, const ArrayPart& array, const ArrayFile& content) {
-  const std::string group = array.path.substr(0, array.path.find('/'));
-  if (!h5::exists(file, group)) h5::create_group(file, group);
+  h5::require_group(file, array.path.substr(0, array.path.rfind('/')));
   const h5::Handle creation = h5::dataset_properties();
   if (content.compression > 0) {
     h5::check(H5Pset_chunk(creation, 3, slowest_first(chunk_shape(array.shape)).data()),
@@ -189,8 +188,9 @@ std::vector<Checksum> read_parts(hid_t file, const std::vector<ArraySink>& array
   std::vector<Checksum> checksums;
   std::vector<double> values;
   for (const ArraySink& array : arrays) {
-    const h5::Handle dataset = open_array(file, array);
     Checksum& checksum = checksums.emplace_back();
+    if (array.wanted.empty()) continue;
+    const h5::Handle dataset = open_array(file, array);
     for (const Box& piece : cut_into_pieces(array.wanted)) {
       values.resize(std::max<std::size_t>(values.size(), piece.count()));
       read_piece(dataset, piece, values.data());

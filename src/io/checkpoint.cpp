@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <functional>
 #include <set>
 
 #include "io/checkpoint_record.hpp"
@@ -20,16 +21,28 @@ std::string conserved_path(const Grid& grid, int variable) {
   return "conserved/" + component_name("momentum", grid, variable - var::momentum);
 }
 
-/// Makes `stored(path, array, variable)` of each cell variable, and `face(axis)` of each face's.
-template <class AnyState, class Stored, class Face>
-auto checkpoint_arrays(const Config& config, AnyState& state, Stored stored, Face face) {
-  std::vector arrays{face(0), face(1), face(2)};
-  for (int v = 0; v < var::field; ++v) {
-    arrays.push_back(stored(conserved_path(state.block.grid, v), state.cells, v));
-  }
-  int tracer = 0;
-  for (const std::string& name : config.tracer_names) {
-    arrays.push_back(stored("tracers/tracer_" + h5::link_name(name), state.tracers, tracer++));
+/// Makes `stored(window, path, array, variable)` of each cell variable, and `face(window, faces,
+/// axis)` of each face's: for the base grid, and then for each box.
+template <class AnySolver, class Stored, class Face>
+auto checkpoint_arrays(const Config& config, AnySolver& solver, Stored stored, Face face) {
+  const Grid& grid = config.problem.grid;
+  std::vector<std::invoke_result_t<Face, Window, Array&, int>> arrays;
+  const auto add = [&](const Window& window, auto& state) {
+    for (int d = 0; d < 3; ++d) arrays.push_back(face(window, state.faces, d));
+    for (int v = 0; v < var::field; ++v)
+      arrays.push_back(stored(window, conserved_path(grid, v), state.cells, v));
+    int tracer = 0;
+    for (const std::string& name : config.tracer_names) {
+      arrays.push_back(
+          stored(window, "tracers/tracer_" + h5::link_name(name), state.tracers, tracer++));
+    }
+  };
+  add({grid, &solver.state().block, {{}, grid.cells}, ""}, solver.state());
+  Index number = 0;
+  for (const NestedBox& box : solver.boxes()) {
+    // Without a block, the window shows nothing of any state.
+    auto& state = box.patch ? box.patch->state() : solver.state();
+    add({grid, box.patch ? &state.block : nullptr, box.place.cells, box_group(number++)}, state);
   }
   return arrays;
 }
@@ -62,10 +75,12 @@ CheckpointHeader header_of(const CheckpointRecord& record) {
 }
 
 /// Loads the metadata of every array, so that any damage to it is met by one rank alone.
-void examine_arrays(hid_t file) {
-  for (const std::string group : {"conserved", "faces", "tracers"}) {
-    for (const std::string& name : h5::members(file, group)) {
-      h5::get<std::int64_t>(h5::open_object(h5::open_object(file, group), name), "checksum");
+void examine_arrays(hid_t file, const Layout& boxes) {
+  for (Index n = base_grid; n < std::ssize(boxes); ++n) {
+    for (const char* kind : {"conserved", "faces", "tracers"}) {
+      const std::string group = box_group(n) + kind;
+      for (const std::string& name : h5::members(file, group))
+        h5::get<std::int64_t>(h5::open_object(h5::open_object(file, group), name), "checksum");
     }
   }
 }
@@ -100,6 +115,11 @@ void check_fit(hid_t file, const FileSummary& stored, const Config& config) {
     tracers.insert("tracer_" + h5::link_name(name));
   }
   require(std::ranges::equal(tracers, h5::members(file, "tracers")), "the set of tracers");
+  if (!is_sound(Levels(config.problem), stored.boxes)) {
+    throw InputError(
+        "its boxes do not fit the config's periodic sides. Change `boundaries` only after a job "
+        "without `refinement` has taken a step");
+  }
 }
 
 /// The root reads the record and, if there is a config, checks that it fits.
@@ -112,7 +132,7 @@ CheckpointRecord load_record(const Communicator& communicator, const std::filesy
       read_patiently([&] {
         const h5::Handle handle = h5::open_file(file);
         record = read_record(handle);
-        examine_arrays(handle);
+        examine_arrays(handle, record.summary.boxes);
         if (config != nullptr) check_fit(handle, record.summary, *config);
       });
     } catch (const InputError& error) {
@@ -143,6 +163,13 @@ void restore_record(const CheckpointRecord& record, Solver& solver) {
   }
 }
 
+void centre_own_field(State& state) {
+  for_each(state.block.own(), [&](const Index3& at) {
+    const Vec3 field = state.centre_field(at);
+    for (int d = 0; d < 3; ++d) state.cells(var::field + d, at) = field[d];
+  });
+}
+
 }  // namespace
 
 DamagedFile damaged_file(const std::string& name, const std::exception& cause) {
@@ -153,20 +180,15 @@ DamagedFile damaged_file(const std::string& name, const std::exception& cause) {
 void write_checkpoint(const std::filesystem::path& file, const Config& config, const Solver& solver,
                       const Bookmarks& bookmarks) {
   const State& state = solver.state();
-  const CheckpointRecord record{summarise("checkpoint", config.name, state),
+  const CheckpointRecord record{summarise("checkpoint", config.name, solver),
                                 config.resolved,
                                 build_identity(),
                                 with_digests(bookmarks, config),
                                 sum_over_ranks(solver.communicator(), solver.ledger()),
                                 state.memory};
-  const Window window(state.block);
   ArrayFile content;
-  content.arrays = checkpoint_arrays(
-      config, state,
-      [&](const std::string& path, const Array& array, int v) {
-        return window.source(path, array, v);
-      },
-      [&](int axis) { return window.face_source(state.faces, axis); });
+  content.arrays = checkpoint_arrays(config, solver, std::mem_fn(&Window::source),
+                                     std::mem_fn(&Window::face_source));
   content.describe = [&](hid_t handle) { write_record(handle, record); };
   content.description_bytes = record_bytes(record);
   write_array_file(solver.communicator(), file, content);
@@ -179,13 +201,12 @@ CheckpointHeader read_checkpoint_header(const Communicator& communicator,
 
 CheckpointHeader read_checkpoint(const std::filesystem::path& file, const Config& config,
                                  Solver& solver) {
-  State& state = solver.state();
-  const Window window(state.block);
-  const std::vector<ArraySink> arrays = checkpoint_arrays(
-      config, state,
-      [&](const std::string& path, Array& array, int v) { return window.sink(path, array, v); },
-      [&](int axis) { return window.face_sink(state.faces, axis); });
   const CheckpointRecord record = load_record(solver.communicator(), file, &config);
+  restore_record(record, solver);
+  if (!record.summary.boxes.empty() || !solver.problem().refinement.empty())
+    solver.restore_boxes(record.summary.boxes);
+  const std::vector<ArraySink> arrays = checkpoint_arrays(
+      config, solver, std::mem_fn(&Window::sink), std::mem_fn(&Window::face_sink));
   try {
     read_array_file(solver.communicator(), file, arrays);
   } catch (const WrongChecksum& error) {
@@ -193,20 +214,22 @@ CheckpointHeader read_checkpoint(const std::filesystem::path& file, const Config
   } catch (const RunError& error) {  // The root has found the metadata sound.
     throw RunError(cannot_restart(file, error));
   }
-  restore_record(record, solver);
-  for_each(state.block.interior(), [&](const Index3& at) {
-    const Vec3 field = state.centre_field(at);
-    for (int d = 0; d < 3; ++d) state.cells(var::field + d, at) = field[d];
-  });
+  centre_own_field(solver.state());
+  for (const NestedBox& box : solver.boxes()) {
+    if (box.patch) centre_own_field(box.patch->state());
+  }
   return header_of(record);
 }
 
-std::uint64_t checkpoint_bytes(const Config& config) {
-  const Grid& grid = config.problem.grid;
-  Index values = (var::field + config.problem.tracer_count) * grid.cell_count();
-  for (int d = 0; d < 3; ++d) values += Box{{}, shifted(grid.cells, d, 1)}.count();
-  constexpr std::uint64_t metadata = 10000;
-  return metadata + config.resolved.size() + sizeof(double) * values;
+std::uint64_t checkpoint_bytes(const Config& config, const Layout& boxes) {
+  constexpr std::uint64_t metadata = 10000, metadata_of_box = 3000;
+  Index values = 0;
+  for (const Box& cells : all_cells(config.problem.grid, boxes)) {
+    values += (var::field + config.problem.tracer_count) * cells.count();
+    for (int d = 0; d < 3; ++d) values += Box{cells.begin, shifted(cells.end, d, 1)}.count();
+  }
+  return metadata + metadata_of_box * boxes.size() + config.resolved.size() +
+         sizeof(double) * values;
 }
 
 }  // namespace solenoid

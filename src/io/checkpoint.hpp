@@ -39,11 +39,11 @@ void write_checkpoint(const std::filesystem::path& file, const Config& config, c
 CheckpointHeader read_checkpoint_header(const Communicator& communicator,
                                         const std::filesystem::path& file);
 
-/// Restores the state and the ledger on any number of ranks, verifying every checksum. Throws
-/// DamagedFile. The solver must have the checkpoint's grid and tracers.
+/// Restores the state, its boxes and the ledger on any number of ranks, verifying every checksum.
+/// Throws DamagedFile. The solver must have the checkpoint's grid and tracers.
 CheckpointHeader read_checkpoint(const std::filesystem::path& file, const Config& config,
                                  Solver& solver);
 
-std::uint64_t checkpoint_bytes(const Config& config);
+std::uint64_t checkpoint_bytes(const Config& config, const Layout& boxes = {});
 
 }  // namespace solenoid

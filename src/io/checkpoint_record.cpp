@@ -16,9 +16,10 @@ requires std::is_trivially_copyable_v<Plain> std::string entry_bytes(const Plain
 }
 std::string entry_bytes(const std::string& text) { return text; }
 std::string entry_bytes(const ExactSum& sum) { return entry_bytes(sum.digits()); }
-std::string entry_bytes(const std::vector<double>& values) {
+template <class Plain>
+std::string entry_bytes(const std::vector<Plain>& values) {
   std::string bytes;
-  for (const double value : values) bytes += entry_bytes(value);
+  for (const Plain& value : values) bytes += entry_bytes(value);
   return bytes;
 }
 
@@ -34,10 +35,11 @@ void set_entry(ExactSum& sum, std::string_view bytes) {
   set_entry(digits, bytes);
   sum = ExactSum(digits);
 }
-void set_entry(std::vector<double>& values, std::string_view bytes) {
-  values.resize(bytes.size() / sizeof(double));
+template <class Plain>
+void set_entry(std::vector<Plain>& values, std::string_view bytes) {
+  values.resize(bytes.size() / sizeof(Plain));
   for (std::size_t n = 0; n < values.size(); ++n) {
-    set_entry(values[n], bytes.substr(n * sizeof(double), sizeof(double)));
+    set_entry(values[n], bytes.substr(n * sizeof(Plain), sizeof(Plain)));
   }
 }
 
@@ -161,17 +163,20 @@ CheckpointRecord read_record(hid_t file) {
 }
 
 std::uint64_t record_bytes(const CheckpointRecord& record) {
-  const std::size_t entries = record.bookmarks.size() + record.ledger.size() + record.memory.size();
+  const std::size_t entries = record.bookmarks.size() + record.ledger.size() +
+                              record.memory.size() + 2 * record.summary.boxes.size();
   const Grid& grid = record.summary.grid;
   const Index nodes = grid.stretched() ? grid.cells[0] + grid.cells[1] + grid.cells[2] : 0;
   return packed_record(record).size() + 1024 * entries + sizeof(double) * nodes;
 }
 
 void broadcast(const Communicator& communicator, CheckpointRecord& record) {
-  std::string bytes = packed_record(record);
-  communicator.broadcast(bytes);
-  RecordUnpacker unpacker{bytes};
+  RecordPacker packer{packed_record(record)};
+  packer(record.summary.boxes);
+  communicator.broadcast(packer.bytes);
+  RecordUnpacker unpacker{packer.bytes};
   visit_entries(record, unpacker);
+  unpacker(record.summary.boxes);
 }
 
 }  // namespace solenoid

@@ -28,7 +28,7 @@ CheckpointRecord read_record(hid_t file);
 /// An upper bound on the room that the record takes in a file.
 std::uint64_t record_bytes(const CheckpointRecord& record);
 
-/// Gives all ranks the root's record, but for the extras of its summary.
+/// Gives all ranks the root's record, but of its summary's extras only the boxes.
 void broadcast(const Communicator& communicator, CheckpointRecord& record);
 
 }  // namespace solenoid

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "io/pieces.hpp"
+
 namespace solenoid {
 namespace {
 
@@ -49,15 +51,23 @@ void write_gdf_parameters(hid_t file, const FileSummary& summary, const Problem&
   h5::set(group, "geometry", gdf_geometry(grid));
 }
 
-/// The hierarchy has one grid.
-void write_gdf_hierarchy(hid_t file, const Grid& grid) {
-  const Index3 zeros{};
-  const Index no_parent = -1;
-  h5::Value(H5T_NATIVE_INT64, grid.cells.data(), {1, 3}).to_dataset(file, "grid_dimensions");
-  h5::Value(H5T_NATIVE_INT64, zeros.data(), {1, 3}).to_dataset(file, "grid_left_index");
-  h5::Value(H5T_NATIVE_INT64, zeros.data(), {1}).to_dataset(file, "grid_level");
-  h5::Value(H5T_NATIVE_INT64, &no_parent, {1}).to_dataset(file, "grid_parent_id");
-  h5::Value(H5T_NATIVE_INT64, zeros.data(), {1, 1}).to_dataset(file, "grid_particle_count");
+/// Its grids are the base grid and then the boxes.
+void write_gdf_hierarchy(hid_t file, const FileSummary& summary) {
+  std::vector<Index3> shapes{summary.grid.cells}, offsets{Index3{}};
+  std::vector<Index> levels{0}, parents{-1};
+  for (const BoxPlace& box : summary.boxes) {
+    shapes.push_back(shape_of(box.cells));
+    offsets.push_back(box.cells.begin);
+    levels.push_back(box.level);
+    parents.push_back(1 + parent_of(summary.boxes, box));
+  }
+  const hsize_t count = levels.size();
+  const std::vector<Index> zeros(count);
+  h5::Value(H5T_NATIVE_INT64, shapes.data(), {count, 3}).to_dataset(file, "grid_dimensions");
+  h5::Value(H5T_NATIVE_INT64, offsets.data(), {count, 3}).to_dataset(file, "grid_left_index");
+  h5::Value(levels).to_dataset(file, "grid_level");
+  h5::Value(parents).to_dataset(file, "grid_parent_id");
+  h5::Value(H5T_NATIVE_INT64, zeros.data(), {count, 1}).to_dataset(file, "grid_particle_count");
 }
 
 void write_gdf_units(hid_t file, const Units& units, const Gas& gas) {
@@ -86,6 +96,7 @@ struct GdfField {
 GdfField gdf_field(const std::string& name, const Grid& grid) {
   if (name == "density") return {name, "code_mass/code_length**3"};
   if (name == "pressure") return {name, "code_mass/(code_length*code_time**2)"};
+  if (name == "potential") return {name, "code_length**2/code_time**2"};
   for (int d = 0; d < 3; ++d) {
     if (name == component_name("velocity", grid, d)) {
       return {component_name("velocity", Grid{}, d), "code_length/code_time"};
@@ -102,13 +113,16 @@ GdfField gdf_field(const std::string& name, const Grid& grid) {
 void write_gdf_groups(hid_t file, const FileSummary& summary, const Config& config) {
   h5::create_group(file, "gridded_data_format");
   write_gdf_parameters(file, summary, config.problem);
-  write_gdf_hierarchy(file, summary.grid);
+  write_gdf_hierarchy(file, summary);
   write_gdf_units(file, config.units, summary.gas);
-  h5::create_group(h5::create_group(file, "data"), "grid_0000000000");
+  const auto data_of = [](Index box) { return fmt::format("data/grid_{:010}/", 1 + box); };
+  const Index boxes = std::ssize(summary.boxes);
+  for (Index n = base_grid; n < boxes; ++n) h5::require_group(file, data_of(n));
   const h5::Handle types = h5::create_group(file, "field_types");
   for (const std::string& name : h5::members(file, "fields")) {
     const GdfField field = gdf_field(name, summary.grid);
-    h5::link(file, "fields/" + name, "data/grid_0000000000/" + field.name);
+    for (Index n = base_grid; n < boxes; ++n)
+      h5::link(file, box_group(n) + "fields/" + name, data_of(n) + field.name);
     h5::set(h5::create_group(types, field.name), "field_units", field.units);
   }
 }

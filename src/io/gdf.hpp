@@ -6,7 +6,7 @@
 
 namespace solenoid {
 
-/// Describes the arrays under /fields, and links to them.
+/// Describes the arrays under /fields and those of the boxes, and links to them.
 void write_gdf_groups(hid_t file, const FileSummary& summary, const Config& config);
 
 }  // namespace solenoid

@@ -122,6 +122,15 @@ Handle create_group(hid_t parent, const std::string& name) {
   return {H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, creation, H5P_DEFAULT), "creating " + name};
 }
 
+Handle require_group(hid_t parent, const std::string& path) {
+  if (path.empty()) return open_object(parent, ".");
+  const std::size_t slash = path.find('/');
+  const std::string name = path.substr(0, slash);
+  const Handle first =
+      exists(parent, name) ? open_object(parent, name) : create_group(parent, name);
+  return require_group(first, slash == std::string::npos ? "" : path.substr(slash + 1));
+}
+
 Handle open_object(hid_t parent, const std::string& path) {
   return {H5Oopen(parent, path.c_str(), H5P_DEFAULT), "opening " + path};
 }

@@ -48,6 +48,8 @@ Handle open_file(const std::filesystem::path& file, Access access = Access::read
 Handle access_properties();
 
 Handle create_group(hid_t parent, const std::string& name);
+/// Opens a group, after making all on its path that is missing. An empty path is the parent's.
+Handle require_group(hid_t parent, const std::string& path);
 Handle open_object(hid_t parent, const std::string& path);
 Handle dataset_properties();
 Handle create_space(std::span<const hsize_t> shape);

@@ -19,7 +19,7 @@
 namespace solenoid {
 namespace {
 
-/// Reads boxes of the file, on one rank's own account.
+/// Reads parts of the file, on one rank's own account.
 class InitialFile {
  public:
   explicit InitialFile(const Config& config)
@@ -63,6 +63,12 @@ class InitialFile {
     }
   }
 
+  /// From now on, `read` takes the cells of a nested box, by the indices of its level.
+  void turn_to(Index number, const BoxPlace& box) {
+    group_ = box_group(number);
+    first_cell_ = box.cells.begin;
+  }
+
   StatePatch read(const Box& cells) const {
     StatePatch patch{grid_,
                      values("/fields/density", cells),
@@ -79,6 +85,22 @@ class InitialFile {
       patch.per_mass.push_back(values(tracer_path(name), cells));
     }
     return patch;
+  }
+
+  Layout boxes() const { return read_layout(file_); }
+
+  /// Why the run cannot start from the file's boxes; empty if it can.
+  std::string why_boxes_are_lost() const {
+    const InitialSettings& initial = config_.initial;
+    bool has_formula = initial.density || initial.pressure;
+    for (int d = 0; d < 3; ++d)
+      has_formula = has_formula || initial.velocity[d] || initial.gives_field(d, grid_);
+    if (config_.problem.refinement.empty()) return "the config has no `refinement`";
+    if (!is_snapshot() || h5::get_text(file_, "kind") != "snapshot")
+      return "it is a slice, or has no format_version";
+    if (grid_.cells != config_.problem.grid.cells) return "grid.cells differs from its own";
+    if (has_formula) return "formulas replace some of its fields";
+    return is_sound(Levels(config_.problem), boxes()) ? "" : "they do not fit the periodic sides";
   }
 
   bool has_single_precision_faces() const {
@@ -200,7 +222,7 @@ class InitialFile {
         const std::string path = fmt::format("/{}/{}", group, name);
         if (shapes.contains(path)) {
           check_array(path, shapes[path], mistakes);
-        } else if (!is_snapshot() || !name.starts_with("tracer_")) {
+        } else if (!is_snapshot() || !(name.starts_with("tracer_") || name == "potential")) {
           std::string known;
           for (const auto& entry : shapes) known += " " + entry.first;
           mistakes.push_back(fmt::format("{} is unknown; this config takes{}", path, known));
@@ -254,7 +276,9 @@ class InitialFile {
   /// Zeros if there is no such array.
   BoxValues values(const std::string& path, const Box& box) const {
     BoxValues result(box);
-    if (has(path)) read_piece(h5::open_object(file_, path), box, result.values.data());
+    if (!has(path)) return result;
+    read_piece(h5::open_object(file_, group_ + path.substr(1)), box.moved(minus({}, first_cell_)),
+               result.values.data());
     return result;
   }
 
@@ -273,6 +297,8 @@ class InitialFile {
   h5::Handle file_;
   Grid grid_;
   std::string model_ = "/fields/density";  ///< The array from whose shape the file's grid follows.
+  std::string group_;
+  Index3 first_cell_{};
 };
 
 /// The file's state on a box of the grid's cells, and somewhat beyond.
@@ -300,7 +326,7 @@ StatePatch refined_patch(StatePatch patch, const Grid& grid) {
 void set_from_patch(const StatePatch& patch, const Box& cells, const InitialSettings& formulas,
                     State& state) {
   const Block& block = state.block;
-  const auto global = [&](const Index3& at) { return moved({at, at}, block.offset).begin; };
+  const auto global = [&](const Index3& at) { return plus(at, block.offset); };
   for (int d = 0; d < 3; ++d) {
     if (formulas.gives_field(d, block.grid)) continue;
     const Index end = cells.end[d] + (block.grid.active(d) ? 1 : 0);
@@ -330,14 +356,19 @@ void set_from_patch(const StatePatch& patch, const Box& cells, const InitialSett
   });
 }
 
-AngularMomentumBalance set_block_from_file(const Config& config, State& state) {
-  const InitialFile file(config);
+/// Every tracer must have a formula, so there the file prevails.
+InitialSettings formulas_beside(const InitialFile& file, const Config& config) {
   InitialSettings formulas = config.initial;
-  // Every tracer must have a formula, so here the file prevails.
   formulas.tracers.resize(config.tracer_names.size());
   for (std::size_t n = 0; n < formulas.tracers.size(); ++n) {
     if (file.has(InitialFile::tracer_path(config.tracer_names[n]))) formulas.tracers[n] = {};
   }
+  return formulas;
+}
+
+AngularMomentumBalance set_block_from_file(const Config& config, State& state) {
+  const InitialFile file(config);
+  const InitialSettings formulas = formulas_beside(file, config);
   const Block& block = state.block;
   const int phi = block.grid.azimuth();
   const bool gives_spin =
@@ -345,16 +376,45 @@ AngularMomentumBalance set_block_from_file(const Config& config, State& state) {
   AngularMomentumBalance balance(gives_spin ? file.grid() : block.grid, state);
   // Thick pieces, so that the margins of a refined patch are a small part of it.
   for (const Box& cells : cut_into_pieces(block.interior(), {32, 32, 32}, piece_values / 4)) {
-    const StatePatch coarse = coarse_patch(file, block.grid, moved(cells, block.offset));
+    const StatePatch coarse = coarse_patch(file, block.grid, cells.moved(block.offset));
     set_from_patch(refined_patch(coarse, block.grid), cells, formulas, state);
     balance.add(coarse, cells);
   }
   return balance;
 }
 
+/// Gives the solver the file's boxes, if it has any. Returns why not, if they are left out.
+std::string take_boxes_from_file(const Config& config, Solver& solver) {
+  Layout layout;
+  std::string loss;
+  solver.communicator().agree([&] {
+    read_patiently([&] {
+      const InitialFile file(config);
+      layout = file.boxes();
+      if (!layout.empty()) loss = file.why_boxes_are_lost();
+    });
+  });
+  if (layout.empty() || !loss.empty()) return loss;
+  solver.restore_boxes(layout);
+  solver.communicator().agree([&] {
+    read_patiently([&] {
+      InitialFile file(config);
+      const InitialSettings formulas = formulas_beside(file, config);
+      for (Index n = 0; n < std::ssize(layout); ++n) {
+        if (!solver.boxes()[n].patch) continue;
+        State& state = solver.boxes()[n].patch->state();
+        file.turn_to(n, layout[n]);
+        for (const Box& cells : cut_into_pieces(state.block.own(), {1, 1, 1}, piece_values / 4))
+          set_from_patch(file.read(cells.moved(state.block.offset)), cells, formulas, state);
+      }
+    });
+  });
+  return {};
+}
+
 }  // namespace
 
-void read_initial_state(const Config& config, Solver& solver) {
+std::string read_initial_state(const Config& config, Solver& solver) {
   const std::filesystem::path& path = config.initial.file;
   const Communicator& communicator = solver.communicator();
   set_initial_field(config, solver);
@@ -376,6 +436,12 @@ void read_initial_state(const Config& config, Solver& solver) {
     });
     if (balance) balance->restore(communicator);
     check_initial_state(config, solver);  // Also sets a pole's faces, and a local sound speed.
+    const std::string loss = take_boxes_from_file(config, solver);
+    if (loss.empty()) return {};
+    return fmt::format(
+        "initial.file: the boxes of {} are left out, since {}. The run starts from its base grid, "
+        "onto which they were averaged",
+        path.string(), loss);
   } catch (const std::runtime_error& error) {
     const bool divergence = std::string(error.what()).find("divergence") != std::string::npos;
     throw InputError(

@@ -38,19 +38,24 @@ struct InspectedFile {
   explicit InspectedFile(const std::filesystem::path& path) : file(h5::open_file(path)) {
     record.summary = read_summary(file);
     if (is_checkpoint()) record = read_record(file);
-    visit_objects(file, "/", 2);
-    for (const char* group : {"fields", "conserved", "tracers", "faces"}) {
-      for (const std::string& name : h5::members(file, group)) {
-        arrays.push_back(fmt::format("/{}/{}", group, name));
-      }
+    visit_objects(file, "/", 3);
+  }
+
+  /// The paths of those of a box, or of the base grid.
+  std::vector<std::string> arrays(Index box) const {
+    std::vector<std::string> paths;
+    for (const char* kind : {"fields", "conserved", "tracers", "faces"}) {
+      const std::string group = box_group(box) + kind;
+      for (const std::string& name : h5::members(file, group))
+        paths.push_back(fmt::format("/{}/{}", group, name));
     }
+    return paths;
   }
 
   bool is_checkpoint() const { return record.summary.kind == "checkpoint"; }
 
   h5::Handle file;
   CheckpointRecord record;  ///< Only its summary, unless this is a checkpoint.
-  std::vector<std::string> arrays;
 };
 
 std::vector<double> piece_of(hid_t dataset, const Box& piece) {
@@ -120,8 +125,9 @@ bool describe_array(hid_t file, const std::string& path, std::string& report) {
     }
   }
   const bool sound = checksum.value() == h5::get<std::int64_t>(dataset, "checksum");
-  report += fmt::format("  {:<28} {:<16} float{}  {:>13.6g} to {:<13.6g} {}{}\n", path,
-                        shape_text(whole.end), 8 * h5::bytes_per_value(dataset), least, largest,
+  report += fmt::format("  {:<{}} {:<16} float{}  {:>13.6g} to {:<13.6g} {}{}\n", path,
+                        path.starts_with("/boxes") ? 36 : 28, shape_text(whole.end),
+                        8 * h5::bytes_per_value(dataset), least, largest,
                         sound ? "ok" : "FAILS ITS CHECKSUM",
                         not_finite > 0 ? fmt::format(", {} not finite", not_finite) : "");
   return sound;
@@ -161,9 +167,8 @@ class Comparison {
       note(false, fmt::format("grid: {}; and {}", grid_text(a.grid), grid_text(b.grid)));
     } else {
       compare_headers(a, b);
-      std::set<std::string> paths(a_.arrays.begin(), a_.arrays.end());
-      paths.insert(b_.arrays.begin(), b_.arrays.end());
-      for (const std::string& path : paths) compare_arrays(path);
+      compare_box(base_grid);
+      compare_boxes(a, b);
       compare_lists(totals(a_.record), totals(b_.record));
     }
     const char* verdict = report_.empty() ? "the same" : "the same within the tolerance";
@@ -209,7 +214,31 @@ class Comparison {
     // Two runs may come to nearly one state by different steps.
     if (a.step != b.step) note(tolerance_ > 0, fmt::format("step: {} and {}", a.step, b.step));
     compare_lists(attributes(a), attributes(b));
-    compare_lists(extras_of(a), extras_of(b));
+    Lists first = extras_of(a), second = extras_of(b);
+    first.erase("boxes"), second.erase("boxes");  // No tolerance holds for their places.
+    compare_lists(first, second);
+  }
+
+  void compare_boxes(const FileSummary& a, const FileSummary& b) {
+    const Index common = std::min(std::ssize(a.boxes), std::ssize(b.boxes));
+    for (Index n = 0; n < std::max(std::ssize(a.boxes), std::ssize(b.boxes)); ++n) {
+      if (n >= common) {
+        note_missing(fmt::format("box {}", n), n < std::ssize(a.boxes));
+      } else if (a.boxes[n] != b.boxes[n]) {
+        note(false, fmt::format("box {}: {}; and {}", n, box_text(a.grid, a.boxes[n]),
+                                box_text(b.grid, b.boxes[n])));
+      } else {
+        compare_box(n);
+      }
+    }
+  }
+
+  void compare_box(Index box) {
+    std::set<std::string> paths;
+    for (const InspectedFile* file : {&a_, &b_}) {
+      for (const std::string& path : file->arrays(box)) paths.insert(path);
+    }
+    for (const std::string& path : paths) compare_arrays(path);
   }
 
   void compare_lists(const Lists& a, const Lists& b) {
@@ -280,8 +309,13 @@ Inspection describe_file(const std::filesystem::path& file) {
       const InspectedFile inspected(file);
       report = title + describe_header(inspected);
       std::string failed;
-      for (const std::string& path : inspected.arrays) {
-        if (!describe_array(inspected.file, path, report)) failed += " " + path;
+      const FileSummary& summary = inspected.record.summary;
+      for (Index n = base_grid; n < std::ssize(summary.boxes); ++n) {
+        if (n != base_grid)
+          report += fmt::format("  box {}: {}\n", n, box_text(summary.grid, summary.boxes[n]));
+        for (const std::string& path : inspected.arrays(n)) {
+          if (!describe_array(inspected.file, path, report)) failed += " " + path;
+        }
       }
       if (!failed.empty()) throw RunError("wrong checksum in" + failed);
     });

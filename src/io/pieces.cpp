@@ -51,21 +51,6 @@ void cut_along(int axis, const Box& box, const Index3& grain, Index limit,
 
 }  // namespace
 
-Box intersection(const Box& a, const Box& b) {
-  Box both;
-  for (int d = 0; d < 3; ++d) {
-    both.begin[d] = std::max(a.begin[d], b.begin[d]);
-    both.end[d] = std::min(a.end[d], b.end[d]);
-  }
-  return both;
-}
-
-Box moved(const Box& box, const Index3& by) {
-  Box result = box;
-  for (int d = 0; d < 3; ++d) result = result.with(d, box.begin[d] + by[d], box.end[d] + by[d]);
-  return result;
-}
-
 std::vector<Box> cut_into_pieces(const Box& box, const Index3& grain, Index limit) {
   std::vector<Box> pieces;
   if (box.count() > 0) cut_along(2, box, grain, limit, pieces);

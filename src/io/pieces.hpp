@@ -9,8 +9,7 @@
 
 namespace solenoid {
 
-Box intersection(const Box& a, const Box& b);
-Box moved(const Box& box, const Index3& by);
+inline Index3 shape_of(const Box& box) { return {box.extent(0), box.extent(1), box.extent(2)}; }
 
 /// Few enough values to stay in cache, and far below MPI's limit of 2 GiB in a call.
 constexpr Index piece_values = Index{1} << 19;

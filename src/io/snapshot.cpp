@@ -5,6 +5,7 @@
 #include "io/xdmf.hpp"
 #include "io/xdmf_entry.hpp"
 #include "parallel/among.hpp"
+#include "physics/errors.hpp"
 
 namespace solenoid {
 namespace {
@@ -12,7 +13,7 @@ namespace {
 /// Whether the user has asked for a field, by its own name or by that of its vector.
 bool is_chosen(const SnapshotSettings& format, const std::string& name,
                const std::string& vector = "") {
-  return format.fields.empty() ||
+  return (format.fields.empty() && name != "potential") ||
          std::any_of(format.fields.begin(), format.fields.end(),
                      [&](const std::string& field) { return field == name || field == vector; });
 }
@@ -44,10 +45,11 @@ ArraySource pressure_source(const Window& window, const State& state) {
           }};
 }
 
-std::vector<ArraySource> snapshot_arrays(const Config& config, const State& state,
-                                         const Window& window, const SnapshotSettings& format) {
+/// The patch is any, if the window has no cells of this rank's.
+void add_snapshot_arrays(const Config& config, const Patch& patch, const Window& window,
+                         const SnapshotSettings& format, std::vector<ArraySource>& arrays) {
+  const State& state = patch.state();
   const Grid& grid = state.block.grid;
-  std::vector<ArraySource> arrays;
   if (is_chosen(format, "density")) {
     arrays.push_back(window.source("fields/density", state.cells, var::density));
   }
@@ -72,71 +74,114 @@ std::vector<ArraySource> snapshot_arrays(const Config& config, const State& stat
     }
     ++tracer;
   }
-  return arrays;
+  if (is_chosen(format, "potential")) {
+    if (patch.potential() == nullptr) throw RunError("output: gravity has no potential to write");
+    arrays.push_back(window.source("fields/potential", *patch.potential(), 0));
+  }
 }
 
-/// Writes a box of the grid's cells: a slice across `slice_axis`, or all if that is negative.
-void write_region(const std::filesystem::path& file, const Config& config, const Solver& solver,
-                  const SnapshotSettings& format, const Box& region, int slice_axis) {
-  const State& state = solver.state();
-  const Grid& grid = state.block.grid;
-  FileSummary summary = summarise(slice_axis < 0 ? "snapshot" : "slice", config.name, state);
-  ArrayFile content;
-  content.description_bytes = 4 * config.name.size();
+/// Those of a box's cells that a file holds: all of them, or the slice's, which may be none.
+Box held_cells(const Problem& problem, const BoxPlace& box, const SliceSettings* slice) {
+  if (slice == nullptr) return box.cells;
+  const Grid& base = problem.grid;
+  const int axis = slice->axis;
+  // A position on a face, to within round-off, belongs to the cell above.
+  const double rounding = 1e-9 * base.width(axis, base.cell_at(axis, slice->position));
+  const Index layer = Levels(problem).grid(box.level).cell_at(axis, slice->position + rounding);
+  return intersection(box.cells, box.cells.layer(axis, layer));
+}
+
+/// The base grid or a box, in one file.
+struct HeldPart {
+  BoxPlace place;      ///< In the run's grid.
+  const Patch* patch;  ///< Null if this rank has no block of it.
+};
+
+/// The base grid's comes first.
+std::vector<HeldPart> held_parts(const Solver& solver, const SliceSettings* slice) {
+  const Problem& problem = solver.problem();
+  std::vector<HeldPart> parts;
+  const auto add = [&](const BoxPlace& box, const Patch* patch) {
+    const Box cells = held_cells(problem, box, slice);
+    if (!cells.empty()) parts.push_back({{box.level, cells}, patch});
+  };
+  add({0, {{}, problem.grid.cells}}, solver.patches().front());
+  for (const NestedBox& box : solver.boxes()) add(box.place, box.patch.get());
+  return parts;
+}
+
+/// A slice's grid is its layer, in which its boxes are placed too.
+FileSummary summarise_parts(const Config& config, const Solver& solver,
+                            const std::vector<HeldPart>& parts, const SliceSettings* slice) {
+  FileSummary summary = summarise(slice == nullptr ? "snapshot" : "slice", config.name, solver);
+  const Grid& grid = solver.problem().grid;
+  const Box& region = parts.front().place.cells;
   for (int d = 0; d < 3; ++d) {
     summary.grid.cells[d] = region.extent(d);
     summary.grid.lower[d] = node_coordinate(grid, d, region.begin[d]);
     summary.grid.upper[d] = node_coordinate(grid, d, region.end[d]);
     if (region.extent(d) == 1) summary.grid.stretch[d] = nullptr;
-    content.description_bytes += sizeof(double) * region.extent(d);
   }
-  const Window window(state.block, region);
-  content.arrays = snapshot_arrays(config, state, window, format);
+  if (slice == nullptr) return summary;
+  summary.boxes.clear();
+  for (const HeldPart& part : std::span(parts).subspan(1))
+    summary.boxes.push_back({part.place.level, part.place.cells.layer(slice->axis, 0)});
+  return summary;
+}
+
+/// Writes a slice, or without one a snapshot.
+void write_parts(const std::filesystem::path& file, const Config& config, const Solver& solver,
+                 const SnapshotSettings& format, const SliceSettings* slice) {
+  const Grid& grid = solver.problem().grid;
+  const std::vector<HeldPart> parts = held_parts(solver, slice);
+  const FileSummary summary = summarise_parts(config, solver, parts, slice);
+  ArrayFile content;
   content.single_precision = format.single_precision;
   content.compression = format.compression;
+  content.description_bytes = 4 * config.name.size() + 4096 * summary.boxes.size();
+  bool has_own_cells = false;
+  solver.communicator().agree([&] {
+    Index number = base_grid;
+    for (const auto& [place, patch] : parts) {
+      const Window window(grid, patch != nullptr ? &patch->state().block : nullptr, place.cells,
+                          box_group(number++));
+      add_snapshot_arrays(config, patch != nullptr ? *patch : *parts.front().patch, window, format,
+                          content.arrays);
+      has_own_cells = has_own_cells || window.has_own_cells();
+      for (int d = 0; d < 3; ++d)
+        content.description_bytes += sizeof(double) * place.cells.extent(d);
+    }
+  });
   content.describe = [&](hid_t handle) {
     write_summary(handle, summary);
-    if (slice_axis >= 0) h5::set(handle, "slice_axis", grid.axis_name(slice_axis));
+    if (slice != nullptr) h5::set(handle, "slice_axis", grid.axis_name(slice->axis));
     h5::set(handle, "unit_length", config.units.length);
     h5::set(handle, "unit_mass", config.units.mass);
     h5::set(handle, "unit_time", config.units.time);
-    if (!h5::exists(handle, "fields")) h5::create_group(handle, "fields");
-    write_nodes(handle, grid, region);
+    Index number = base_grid;
+    for (const HeldPart& part : parts) {
+      const h5::Handle group = h5::require_group(handle, box_group(number++));
+      h5::require_group(group, "fields");
+      write_nodes(group, Levels(solver.problem()).grid(part.place.level), part.place.cells);
+    }
     write_xdmf_blanks(handle, summary.grid);
     // The Grid Data Format cannot describe a stretch. Without its groups, yt refuses the file.
     if (!summary.grid.stretched()) return write_gdf_groups(handle, summary, config);
     const auto [x, y, z] = config.problem.boundaries.periodic();
     h5::set(handle, "periodic", {Index3{x, y, z}});
   };
-  among(solver.communicator(), window.has_own_cells(), [&](const Communicator& writers) {
+  among(solver.communicator(), has_own_cells, [&](const Communicator& writers) {
     write_array_file(writers, file, content);
     add_to_xdmf(writers, file);
   });
 }
 
-}  // namespace
-
-void write_snapshot(const std::filesystem::path& file, const Config& config, const Solver& solver,
-                    const SnapshotSettings& format) {
-  write_region(file, config, solver, format, {{}, solver.state().block.grid.cells}, -1);
-}
-
-void write_slice(const std::filesystem::path& file, const Config& config, const Solver& solver,
-                 const SliceSettings& slice) {
-  const Grid& grid = solver.state().block.grid;
-  const int axis = slice.axis;
-  // A position on a face, to within round-off, belongs to the cell above.
-  const double rounding = 1e-9 * grid.width(axis, grid.cell_at(axis, slice.position));
-  const Index layer = grid.cell_at(axis, slice.position + rounding);
-  const Box region = Box{{}, grid.cells}.with(axis, layer, layer + 1);
-  write_region(file, config, solver, slice.format, region, axis);
-}
-
-std::uint64_t snapshot_bytes(const Config& config, const SnapshotSettings& format) {
+std::uint64_t bytes_of_parts(const Config& config, const SnapshotSettings& format, Layout boxes,
+                             const SliceSettings* slice) {
   const Grid& grid = config.problem.grid;
   Index fields = 0;
-  Index faces = 0;
-  for (const char* name : {"density", "pressure"}) fields += is_chosen(format, name) ? 1 : 0;
+  for (const char* name : {"density", "pressure", "potential"})
+    fields += is_chosen(format, name) ? 1 : 0;
   for (const std::string& name : config.tracer_names) {
     fields += is_chosen(format, "tracer_" + name) ? 1 : 0;
   }
@@ -144,10 +189,41 @@ std::uint64_t snapshot_bytes(const Config& config, const SnapshotSettings& forma
     for (const char* vector : {"velocity", "magnetic_field"}) {
       fields += is_chosen(format, component_name(vector, grid, d), vector) ? 1 : 0;
     }
-    if (is_chosen(format, "faces")) faces += Box{{}, shifted(grid.cells, d, 1)}.count();
   }
-  constexpr std::uint64_t metadata = 10000;
-  return metadata + (fields * grid.cell_count() + faces) * (format.single_precision ? 4 : 8);
+  constexpr std::uint64_t metadata = 10000, metadata_of_box = 5000;
+  std::uint64_t bytes = 0;
+  boxes.push_back({0, {{}, grid.cells}});
+  for (const BoxPlace& box : boxes) {
+    const Box cells = held_cells(config.problem, box, slice);
+    if (cells.empty()) continue;
+    Index values = fields * cells.count();
+    for (int d = 0; d < 3 && is_chosen(format, "faces"); ++d)
+      values += Box{cells.begin, shifted(cells.end, d, 1)}.count();
+    bytes +=
+        (box.level == 0 ? metadata : metadata_of_box) + values * (format.single_precision ? 4 : 8);
+  }
+  return bytes;
+}
+
+}  // namespace
+
+void write_snapshot(const std::filesystem::path& file, const Config& config, const Solver& solver,
+                    const SnapshotSettings& format) {
+  write_parts(file, config, solver, format, nullptr);
+}
+
+void write_slice(const std::filesystem::path& file, const Config& config, const Solver& solver,
+                 const SliceSettings& slice) {
+  write_parts(file, config, solver, slice.format, &slice);
+}
+
+std::uint64_t snapshot_bytes(const Config& config, const SnapshotSettings& format,
+                             const Layout& boxes) {
+  return bytes_of_parts(config, format, boxes, nullptr);
+}
+
+std::uint64_t slice_bytes(const Config& config, const SliceSettings& slice, const Layout& boxes) {
+  return bytes_of_parts(config, slice.format, boxes, &slice);
 }
 
 }  // namespace solenoid

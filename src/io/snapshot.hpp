@@ -1,4 +1,4 @@
-// Snapshots and slices: whole-grid arrays for analysis.
+// Snapshots and slices: arrays of the whole grid and its boxes, for analysis.
 #pragma once
 
 #include <filesystem>
@@ -17,9 +17,12 @@ void write_slice(const std::filesystem::path& file, const Config& config, const 
                  const SliceSettings& slice);
 
 /// About how many bytes a snapshot takes before compression.
-std::uint64_t snapshot_bytes(const Config& config, const SnapshotSettings& format);
+std::uint64_t snapshot_bytes(const Config& config, const SnapshotSettings& format,
+                             const Layout& boxes = {});
+std::uint64_t slice_bytes(const Config& config, const SliceSettings& slice, const Layout& boxes);
 
-/// Sets the state from `config.initial.file` and the formulas beside it, and checks it.
-void read_initial_state(const Config& config, Solver& solver);
+/// Sets the state from `config.initial.file` and the formulas beside it, and checks it. Returns a
+/// warning if the file has boxes that are left out. Then call set_initial_boxes.
+std::string read_initial_state(const Config& config, Solver& solver);
 
 }  // namespace solenoid

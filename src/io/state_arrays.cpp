@@ -26,20 +26,19 @@ void scatter_row(Array& array, int variable, const Index3& first, Index count,
 
 }  // namespace
 
-Window::Window(const Block& block, const Box& region) : grid_(block.grid) {
-  for (int d = 0; d < 3; ++d) {
-    shape_[d] = region.extent(d);
-    start_[d] = block.offset[d] - region.begin[d];
-  }
-  own_ = intersection(moved(block.interior(), start_), {{}, shape_});
+Window::Window(const Grid& grid, const Block* block, const Box& region, std::string group)
+    : grid_(grid), group_(std::move(group)), shape_(shape_of(region)) {
+  if (block == nullptr) return;
+  start_ = minus(block->offset, region.begin);
+  own_ = intersection(block->interior().moved(start_), {{}, shape_});
 }
 
-ArrayPart Window::cell_part(const std::string& path) const { return {path, shape_, own_}; }
+ArrayPart Window::cell_part(const std::string& path) const { return {group_ + path, shape_, own_}; }
 
 ArrayPart Window::face_part(int axis) const {
-  ArrayPart part{"faces/" + component_name("magnetic_field", grid_, axis), shifted(shape_, axis, 1),
-                 own_};
-  if (own_.count() > 0 && own_.end[axis] == shape_[axis]) ++part.own.end[axis];
+  ArrayPart part = cell_part("faces/" + component_name("magnetic_field", grid_, axis));
+  ++part.shape[axis];
+  if (has_own_cells() && own_.end[axis] == shape_[axis]) ++part.own.end[axis];
   return part;
 }
 
@@ -67,8 +66,8 @@ ArraySink Window::sink(const std::string& path, Array& array, int variable) cons
 }
 
 ArraySink Window::face_sink(Array& faces, int axis) const {
-  return {face_part(axis), own_.with(axis, own_.begin[axis], own_.end[axis] + 1),
-          sink("", faces, axis).put_row};
+  const Box wanted = has_own_cells() ? own_.with(axis, own_.begin[axis], own_.end[axis] + 1) : own_;
+  return {face_part(axis), wanted, sink("", faces, axis).put_row};
 }
 
 }  // namespace solenoid

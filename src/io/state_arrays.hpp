@@ -8,13 +8,13 @@
 
 namespace solenoid {
 
-/// A box of the grid's cells that a file holds: all of them, or a slice.
+/// The cells of the base grid or of a nested box that a file holds: all of them, or a slice.
 class Window {
  public:
-  explicit Window(const Block& block) : Window(block, {{}, block.grid.cells}) {}
-  Window(const Block& block, const Box& region);
+  /// The block is null if this rank has none. `group` goes before every path: see box_group.
+  Window(const Grid& grid, const Block* block, const Box& region, std::string group);
 
-  bool has_own_cells() const { return own_.count() > 0; }
+  bool has_own_cells() const { return !own_.empty(); }
 
   ArrayPart cell_part(const std::string& path) const;
 
@@ -22,19 +22,18 @@ class Window {
   ArrayPart face_part(int axis) const;
 
   /// The block's index for an index of the file.
-  Index3 local(const Index3& at) const {
-    return {at[0] - start_[0], at[1] - start_[1], at[2] - start_[2]};
-  }
+  Index3 local(const Index3& at) const { return minus(at, start_); }
 
   ArraySource source(const std::string& path, const Array& array, int variable) const;
   ArraySource face_source(const Array& faces, int axis) const;
 
-  // Sinks are for a window on the whole grid.
+  // Sinks are for a window on a whole grid or box.
   ArraySink sink(const std::string& path, Array& array, int variable) const;
   ArraySink face_sink(Array& faces, int axis) const;
 
  private:
   Grid grid_;
+  std::string group_;
   Index3 shape_{};
   Index3 start_{};  ///< The block's first cell, as an index of the file.
   Box own_;

@@ -8,11 +8,12 @@
 namespace solenoid {
 namespace {
 
-constexpr int newest_format = 2;
+constexpr int newest_format = 3;
 
 /// Raised only where a build that knows the earlier format would misread the file. From version 2
-/// on, a checkpoint holds the floors that its config leaves out.
+/// on, a checkpoint holds the floors that its config leaves out. Version 3 has boxes.
 int format_version(const FileSummary& summary) {
+  if (!summary.boxes.empty()) return 3;
   return summary.kind == "checkpoint" || !summary.grid.uniform() || summary.gas.is_local ? 2 : 1;
 }
 
@@ -36,9 +37,10 @@ Grid read_grid_of(hid_t file) {
 
 }  // namespace
 
-FileSummary summarise(const std::string& kind, const std::string& name, const State& state) {
-  return {kind,       name,       state.block.grid, state.gas,
-          state.time, state.step, state.frame,      state.rotation};
+FileSummary summarise(const std::string& kind, const std::string& name, const Solver& solver) {
+  const State& state = solver.state();
+  return {kind,       name,        state.block.grid, state.gas,        state.time,
+          state.step, state.frame, state.rotation,   layout_of(solver)};
 }
 
 std::map<std::string, std::vector<double>> extras_of(const FileSummary& summary) {
@@ -52,6 +54,12 @@ std::map<std::string, std::vector<double>> extras_of(const FileSummary& summary)
   if (summary.rotation.omega != 0) extras["omega"] = {summary.rotation.omega};
   if (summary.rotation.shear != 0) extras["shear"] = {summary.rotation.shear};
   if (summary.gas.is_local) extras["local_sound_speed"] = {1};
+  for (const BoxPlace& box : summary.boxes) {
+    std::vector<double>& places = extras["boxes"];
+    places.push_back(box.level);
+    for (const Index3& corner : {box.cells.begin, box.cells.end})
+      places.insert(places.end(), corner.begin(), corner.end());
+  }
   return extras;
 }
 
@@ -79,6 +87,7 @@ void write_summary(hid_t file, const FileSummary& summary) {
     h5::set(file, "shear", summary.rotation.shear);
   }
   if (summary.gas.is_local) h5::set(file, "local_sound_speed", 1);
+  write_layout(file, summary.boxes);
 }
 
 FileSummary read_summary(hid_t file) {
@@ -101,6 +110,7 @@ FileSummary read_summary(hid_t file) {
   summary.rotation = read_rotation_of(file);
   h5::get(file, "frame_offset", summary.frame.offset);
   h5::get(file, "frame_velocity", summary.frame.velocity);
+  summary.boxes = read_layout(file);
   return summary;
 }
 
@@ -123,8 +133,8 @@ std::string nodes_path(const Grid& grid, int axis) {
   return std::string("/coordinates/") + grid.axis_name(axis);
 }
 
-void write_nodes(hid_t file, const Grid& grid, const Box& region) {
-  const h5::Handle group = h5::create_group(file, "coordinates");
+void write_nodes(hid_t parent, const Grid& grid, const Box& region) {
+  const h5::Handle group = h5::create_group(parent, "coordinates");
   for (int d = 0; d < 3; ++d) {
     std::vector<double> nodes;
     for (Index i = region.begin[d]; i <= region.end[d]; ++i) {

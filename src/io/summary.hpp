@@ -4,8 +4,7 @@
 #include <map>
 #include <string>
 
-#include "grid/state.hpp"
-#include "io/hdf5.hpp"
+#include "io/boxes.hpp"
 
 namespace solenoid {
 
@@ -18,11 +17,13 @@ struct FileSummary {
   Index step = 0;
   Frame frame;
   Rotation rotation;  ///< Its omega and shear.
+  Layout boxes;
 };
 
-FileSummary summarise(const std::string& kind, const std::string& name, const State& state);
+FileSummary summarise(const std::string& kind, const std::string& name, const Solver& solver);
 
-/// What only some files have, by name: a stretched axis's nodes, rotation, a local sound speed.
+/// What only some files have, by name: a stretched axis's nodes, rotation, a local sound speed,
+/// the places of boxes.
 std::map<std::string, std::vector<double>> extras_of(const FileSummary& summary);
 
 /// A stretched grid also needs write_nodes.
@@ -41,7 +42,7 @@ double node_coordinate(const Grid& grid, int axis, Index node);
 std::string nodes_path(const Grid& grid, int axis);
 
 /// The positions of the faces in a box of a grid's cells.
-void write_nodes(hid_t file, const Grid& grid, const Box& region);
+void write_nodes(hid_t parent, const Grid& grid, const Box& region);
 
 /// Throws RunError unless the file has as many as the grid.
 std::vector<double> read_nodes(hid_t file, const Grid& grid, int axis);

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 
@@ -61,20 +62,30 @@ std::map<std::filesystem::path, SeriesMembers> find_series(const std::filesystem
   return series;
 }
 
-/// Makes an index list just these files.
+/// Makes an index list just these files. Their entries are meshes, unless one must be a collection.
 void rewrite_index(const std::filesystem::path& index, const SeriesMembers& members) {
   const std::string old_text = read_whole_file(index);
   const auto listed = listed_entries(old_text);
-  std::string text(xdmf_head);
+  EntryKind kind = EntryKind::mesh;
+  std::vector<std::filesystem::path> files;
   for (const auto& [length, name] : members) {
-    if (const auto found = listed.find(entry_opening(name)); found != listed.end()) {
-      text += found->second;
-      continue;
-    }
+    const std::filesystem::path file = index.parent_path() / name;
     try {
-      text += entry_text(index.parent_path() / name);
+      if (listed.contains(entry_opening(name, EntryKind::collection))) kind = EntryKind::collection;
+      if (kind == EntryKind::mesh && !listed.contains(entry_opening(name, kind)))
+        kind = entry_kind(file);
+      files.push_back(file);
     } catch (const std::runtime_error&) {
       continue;  // Someone else's file, or one that a viewer could not read either.
+    }
+  }
+  std::string text(xdmf_head);
+  for (const std::filesystem::path& file : files) {
+    const auto found = listed.find(entry_opening(file, kind));
+    try {
+      text += found != listed.end() ? std::string(found->second) : entry_text(file, kind);
+    } catch (const std::runtime_error&) {
+      continue;
     }
   }
   if (text.size() > xdmf_head.size()) {
@@ -85,21 +96,26 @@ void rewrite_index(const std::filesystem::path& index, const SeriesMembers& memb
   }
 }
 
-/// Whether there is an index that can be added to, to judge by its two ends.
-bool is_whole_index(const std::filesystem::path& index) {
+/// That of its entries, if there is an index that can be added to, to judge by its two ends.
+std::optional<EntryKind> kind_of_whole_index(const std::filesystem::path& index) {
+  constexpr std::size_t longest_opening = 2048;
   try {
     const DiskFile disk(index, O_RDONLY);
-    return disk.read(0, xdmf_head.size()) == xdmf_head &&
-           disk.read(disk.size() - xdmf_tail.size(), xdmf_tail.size()) == xdmf_tail;
+    if (disk.read(0, xdmf_head.size()) != xdmf_head ||
+        disk.read(disk.size() - xdmf_tail.size(), xdmf_tail.size()) != xdmf_tail)
+      return {};
+    const std::string first = disk.read(xdmf_head.size(), longest_opening);
+    return kind_of_opening(first.substr(0, first.find('\n') + 1));
   } catch (const DiskError&) {
-    return false;  // Rewriting it is patient, and tells of a failure that lasts.
+    return {};  // Rewriting it is patient, and tells of a failure that lasts.
   }
 }
 
-void extend_index(const std::filesystem::path& index, const std::filesystem::path& file) {
+void extend_index(const std::filesystem::path& index, const std::filesystem::path& file,
+                  EntryKind kind) {
   try {
     const DiskFile disk(index, O_WRONLY);
-    disk.append(entry_text(file) + std::string(xdmf_tail), xdmf_tail);
+    disk.append(entry_text(file, kind) + std::string(xdmf_tail), xdmf_tail);
     disk.sync();
   } catch (const RunError& error) {
     throw RunError(fmt::format("cannot write {}: {}", index.string(), error.what()));
@@ -111,10 +127,11 @@ void extend_index(const std::filesystem::path& index, const std::filesystem::pat
 void add_to_xdmf(const Communicator& communicator, const std::filesystem::path& file) {
   on_root(communicator, [&] {
     const std::filesystem::path index = series_of(file);
+    const EntryKind needed = entry_kind(file);
     if (index.stem() == file.stem()) {  // Without a number, it may have replaced an earlier one.
-      replace_file(index, fmt::format("{}{}{}", xdmf_head, entry_text(file), xdmf_tail));
-    } else if (is_whole_index(index)) {
-      extend_index(index, file);
+      replace_file(index, fmt::format("{}{}{}", xdmf_head, entry_text(file, needed), xdmf_tail));
+    } else if (const auto kind = kind_of_whole_index(index); kind && *kind >= needed) {
+      extend_index(index, file, *kind);
     } else {
       const std::filesystem::path directory = file.has_parent_path() ? file.parent_path() : ".";
       rewrite_index(index, find_series(directory)[index.filename()]);

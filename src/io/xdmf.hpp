@@ -11,8 +11,8 @@ namespace solenoid {
 // in snapshots.xdmf, slice_NAME_00000.h5 and on in slice_NAME.xdmf, and any other NAME.h5 in
 // NAME.xdmf.
 
-/// Makes a new file the last of its series, at a cost that does not grow with the series. Writing a
-/// snapshot or a slice does this.
+/// Makes a new file the last of its series, at a cost that does not grow with the series. Only the
+/// first with boxes has all entries made anew. Writing a snapshot or a slice does this.
 void add_to_xdmf(const Communicator& communicator, const std::filesystem::path& file);
 
 /// Makes all series of a directory list just the files that are there, as after a resume, and mends

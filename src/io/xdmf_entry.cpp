@@ -1,11 +1,16 @@
 // XDMF knows no curved coordinates, and a mesh with Cartesian vectors would double a snapshot. So
 // ParaView works both out from /coordinates, by XDMF's functions. Those have no outer product, but
 // they can number the values of a blank array, and look up each number's place along an axis.
+//
+// Nor does it know levels. So the cells that no finer box covers are cut into bricks, each a mesh.
 #include "io/xdmf_entry.hpp"
 
 #include <fmt/format.h>
 
+#include <optional>
+
 #include "io/disk.hpp"
+#include "io/pieces.hpp"
 #include "io/summary.hpp"
 
 namespace solenoid {
@@ -67,6 +72,48 @@ std::string function_item(const std::string& formula, const std::string& dimensi
       formula, dimensions, items);
 }
 
+/// Some cells of the base grid or of a box, by the indices of its arrays.
+struct Brick {
+  Index box;
+  Box cells;
+};
+
+/// Bricks that hold what a hole leaves of these.
+std::vector<Box> without_hole(const std::vector<Box>& bricks, const Box& hole) {
+  std::vector<Box> left;
+  for (Box rest : bricks) {
+    const Box cut = intersection(rest, hole);
+    if (cut.empty()) left.push_back(rest);
+    for (int d = 2; d >= 0 && !cut.empty(); --d) {
+      left.push_back(rest.with(d, rest.begin[d], cut.begin[d]));
+      left.push_back(rest.with(d, cut.end[d], rest.end[d]));
+      rest = rest.with(d, cut.begin[d], cut.end[d]);
+    }
+  }
+  std::erase_if(left, [](const Box& brick) { return brick.empty(); });
+  return left;
+}
+
+/// The finest cells, each once.
+std::vector<Brick> uncovered_bricks(const FileSummary& summary) {
+  std::vector<Brick> bricks;
+  Index number = base_grid;
+  for (const Box& cells : all_cells(summary.grid, summary.boxes)) {
+    std::vector<Box> left{cells};
+    for (const BoxPlace& box : summary.boxes) {
+      if (parent_of(summary.boxes, box) == number) left = without_hole(left, covered_cells(box));
+    }
+    for (const Box& brick : left) bricks.push_back({number, brick.moved(minus({}, cells.begin))});
+    ++number;
+  }
+  return bricks;
+}
+
+/// The first axes of a list, slowest first.
+std::string slowest_first_text(const Index3& list, std::size_t rank = 3) {
+  return rank == 1 ? std::to_string(list[0]) : fmt::format("{} {} {}", list[2], list[1], list[0]);
+}
+
 class XdmfEntry {
  public:
   explicit XdmfEntry(const std::filesystem::path& file)
@@ -77,35 +124,64 @@ class XdmfEntry {
 
   bool is_checkpoint() const { return summary_.kind == "checkpoint"; }
 
-  std::string text() const {
-    std::string xml = entry_opening(path_) + fmt::format("  <Time Value=\"{}\"/>\n", summary_.time);
-    xml += is_drawn_curved(grid_) ? curved_topology() + curved_geometry() : straight_mesh();
-    for (const std::string& name : h5::members(file_, "fields")) xml += scalar(name);
-    return xml + vector("velocity") + vector("magnetic_field") + " </Grid>\n";
+  std::string text(EntryKind kind) const {
+    std::string xml =
+        entry_opening(path_, kind) + fmt::format("  <Time Value=\"{}\"/>\n", summary_.time);
+    if (kind == EntryKind::mesh) return xml + mesh({base_grid, {{}, grid_.cells}}) + " </Grid>\n";
+    for (const Brick& brick : uncovered_bricks(summary_)) {
+      const int level = brick.box == base_grid ? 0 : summary_.boxes[brick.box].level;
+      xml += fmt::format("  <Grid Name=\"level {}\" GridType=\"Uniform\">\n{}  </Grid>\n", level,
+                         mesh(brick));
+    }
+    return xml + " </Grid>\n";
   }
 
  private:
-  std::string item(const std::string& path) const {
+  std::string mesh(const Brick& brick) const {
+    std::string xml =
+        is_drawn_curved(grid_) ? curved_topology() + curved_geometry() : straight_mesh(brick);
+    for (const std::string& name : h5::members(file_, "fields")) xml += scalar(brick, name);
+    return xml + vector(brick, "velocity") + vector(brick, "magnetic_field");
+  }
+
+  /// An array, or else a part of it.
+  std::string item(const std::string& path, const std::optional<Box>& part = {}) const {
     const h5::Handle dataset = h5::open_object(file_, path);
-    std::string shape;
-    for (const hsize_t n : h5::shape_of(dataset)) {
-      shape += (shape.empty() ? "" : " ") + std::to_string(n);
-    }
-    const std::size_t bytes = h5::bytes_per_value(dataset);
+    const std::size_t rank = h5::shape_of(dataset).size(), bytes = h5::bytes_per_value(dataset);
+    const Index3 shape = array_shape(dataset);
+    const std::string type =
+        fmt::format(R"(NumberType="{}" Precision="{}")", bytes == 1 ? "UChar" : "Float", bytes);
+    std::string whole = fmt::format(
+        "   <DataItem Format=\"HDF\" {} Dimensions=\"{}\">{}</DataItem>\n", type,
+        slowest_first_text(shape, rank), dataset_address(path_.filename().string(), path));
+    if (!part || shape_of(*part) == shape) return whole;
     return fmt::format(
-        "   <DataItem Format=\"HDF\" NumberType=\"{}\" Precision=\"{}\" Dimensions=\"{}\">"
-        "{}</DataItem>\n",
-        bytes == 1 ? "UChar" : "Float", bytes, shape,
-        dataset_address(path_.filename().string(), path));
+        "   <DataItem ItemType=\"HyperSlab\" {0} Dimensions=\"{1}\">\n"
+        "   <DataItem Format=\"XML\" NumberType=\"Int\" Dimensions=\"3 {2}\">{3} {4} "
+        "{1}</DataItem>\n"
+        "{5}   </DataItem>\n",
+        type, slowest_first_text(shape_of(*part), rank), rank,
+        slowest_first_text(part->begin, rank), slowest_first_text({1, 1, 1}, rank), whole);
+  }
+
+  std::string field(const Brick& brick, const std::string& name) const {
+    return item(box_group(brick.box) + "fields/" + name, brick.cells);
   }
 
   std::string nodes(int axis) const { return item(nodes_path(grid_, axis).substr(1)); }
 
-  std::string straight_mesh() const {
+  /// In a slice, all boxes are drawn as thick as the base grid's layer.
+  std::string straight_mesh(const Brick& brick) const {
+    std::string axes;
+    for (int d = 0; d < 3; ++d) {
+      const Box range{{brick.cells.begin[d], 0, 0}, {brick.cells.end[d] + 1, 1, 1}};
+      axes += grid_.active(d) ? item(box_group(brick.box) + nodes_path(grid_, d).substr(1), range)
+                              : nodes(d);
+    }
     return fmt::format(
-        "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"{} {} {}\"/>\n"
+        "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"{}\"/>\n"
         "  <Geometry GeometryType=\"VXVYVZ\">\n{}  </Geometry>\n",
-        grid_.cells[2] + 1, grid_.cells[1] + 1, grid_.cells[0] + 1, nodes(0) + nodes(1) + nodes(2));
+        slowest_first_text(plus(shape_of(brick.cells), {1, 1, 1})), axes);
   }
 
   /// 0, 1, 2 and so on.
@@ -158,26 +234,39 @@ class XdmfEntry {
   }
 
   /// An array must have the rank of a structured mesh.
-  std::string scalar(const std::string& name) const {
-    std::string data = item("fields/" + name);
+  std::string scalar(const Brick& brick, const std::string& name) const {
+    std::string data = field(brick, name);
     if (is_drawn_curved(grid_) && drawn_axes(grid_).size() == 2)
       data = function_item("$0", MeshPoints(grid_, false).dimensions, data);
     return attribute(name, "Scalar", data);
   }
 
   /// Nothing, unless the file has all three components. Functions fail on arrays of one value.
-  std::string vector(const std::string& name) const {
+  std::string vector(const Brick& brick, const std::string& name) const {
     if (grid_.cell_count() == 1) return "";
     std::string items;
     for (int d = 0; d < 3; ++d) {
-      const std::string path = "fields/" + component_name(name, grid_, d);
-      if (!h5::exists(file_, path)) return "";
-      items += " " + item(path);
+      const std::string component = component_name(name, grid_, d);
+      if (!h5::exists(file_, "fields/" + component)) return "";
+      items += " " + field(brick, component);
     }
     if (is_drawn_curved(grid_)) return attribute(name, "Vector", cartesian_vector(items));
-    const Index3& cells = grid_.cells;
-    const std::string dimensions = fmt::format("{} {} {} 3", cells[2], cells[1], cells[0]);
+    if (brick.cells.count() == 1) return attribute(name, "Vector", lone_vector(brick, name));
+    const std::string dimensions = slowest_first_text(shape_of(brick.cells)) + " 3";
     return attribute(name, "Vector", function_item("JOIN($0, $1, $2)", dimensions, items));
+  }
+
+  /// That of a brick of one cell, written out.
+  std::string lone_vector(const Brick& brick, const std::string& name) const {
+    Vec3 v{};
+    for (int d = 0; d < 3; ++d) {
+      const std::string path = box_group(brick.box) + "fields/" + component_name(name, grid_, d);
+      read_piece(h5::open_object(file_, path), brick.cells, &v[d]);
+    }
+    return fmt::format(
+        "   <DataItem Format=\"XML\" NumberType=\"Float\" Precision=\"8\" Dimensions=\"1 1 1 3\">"
+        "{} {} {}</DataItem>\n",
+        v[0], v[1], v[2]);
   }
 
   /// $0 to $2 are the components, $3 is phi and $4 theta.
@@ -213,15 +302,27 @@ void write_xdmf_blanks(hid_t file, const Grid& grid) {
   }
 }
 
-std::string entry_opening(const std::filesystem::path& file) {
-  return fmt::format(" <Grid Name=\"{}\" GridType=\"Uniform\">\n", xml_text(file.stem().string()));
+std::string entry_opening(const std::filesystem::path& file, EntryKind kind) {
+  return fmt::format(
+      " <Grid Name=\"{}\" GridType={}>\n", xml_text(file.stem().string()),
+      kind == EntryKind::mesh ? R"("Uniform")" : R"("Collection" CollectionType="Spatial")");
 }
 
-std::string entry_text(const std::filesystem::path& file) {
+EntryKind kind_of_opening(std::string_view line) {
+  return line.ends_with("\"Spatial\">\n") ? EntryKind::collection : EntryKind::mesh;
+}
+
+EntryKind entry_kind(const std::filesystem::path& file) {
+  bool has_boxes = false;
+  read_patiently([&] { has_boxes = h5::exists(h5::open_file(file), "boxes"); });
+  return has_boxes ? EntryKind::collection : EntryKind::mesh;
+}
+
+std::string entry_text(const std::filesystem::path& file, EntryKind kind) {
   std::string text;
   read_patiently([&] {
     const XdmfEntry entry(file);
-    if (!entry.is_checkpoint()) text = entry.text();
+    if (!entry.is_checkpoint()) text = entry.text(kind);
   });
   return text;
 }

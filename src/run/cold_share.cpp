@@ -7,7 +7,7 @@ namespace {
 
 constexpr Index most_cells_sampled = 1000;
 
-/// Needs no ghosts: an axis along which the cell lies on the block's rim is left out.
+/// Needs no ghosts: an axis along which the cell lies near the block's side is left out.
 bool is_cold(const State& state, const Method<false, false>& method, const Index3& at) {
   const Block& block = state.block;
   for (int d = 0; d < 3; ++d) {
@@ -31,22 +31,28 @@ bool is_cold(const State& state, const Method<false, false>& method, const Index
   return false;
 }
 
-}  // namespace
-
-double cold_share(const Solver& solver) {
-  const State& state = solver.state();
-  const Method<false, false> method(state.gas, solver.problem().scheme);
+/// Adds to the masses of the cold gas, and of all.
+void weigh_sample(const State& state, const SchemeSettings& scheme,
+                  std::array<ExactSum, 2>& masses) {
+  const Method<false, false> method(state.gas, scheme);
   const Index count = state.block.interior().count(), samples = std::min(count, most_cells_sampled);
   const Index3& cells = state.block.cells;
-  std::array<ExactSum, 2> masses;  // Of the cold gas, and of all.
   for (Index n = 0; n < samples; ++n) {
     // A prime stride falls in with no row or plane.
     const Index place = samples == count ? n : n * 2'654'435'761 % count;
     const Index3 at{place % cells[0], place / cells[0] % cells[1], place / (cells[0] * cells[1])};
-    const double mass = state.cells(var::density, at) * state.metric.volume(at) * count / samples;
+    const double mass = state.cells(var::density, at) * state.counted_volume(at) * count / samples;
     if (is_cold(state, method, at)) masses[0].add(mass);
     masses[1].add(mass);
   }
+}
+
+}  // namespace
+
+double cold_share(const Solver& solver) {
+  std::array<ExactSum, 2> masses;
+  for (const Patch* patch : solver.patches())
+    weigh_sample(patch->state(), solver.problem().scheme, masses);
   sum_over_ranks(solver.communicator(), masses);
   return masses[0].value() / masses[1].value();
 }

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "physics/errors.hpp"
+#include "setup/formula_syntax.hpp"
 #include "setup/text.hpp"
+#include "setup/tree.hpp"
 
 namespace solenoid {
 namespace {
@@ -40,6 +43,30 @@ std::string describe_change(const ConfigChange& change) {
                      shown(change.after));
 }
 
+/// Adds the constants and definitions that a node's formulas use, however indirectly.
+void collect_used_names(const Node& root, const Node& node,
+                        std::map<std::string, std::string>& used) {
+  for (const Node& child : node.children) collect_used_names(root, child, used);
+  if (!node.is_scalar()) return;
+  for (const Token& token : tokenise_formula(node.text)) {
+    for (const char* section : {"constants", "definitions"}) {
+      const Node& named = root[section][token.text];
+      if (named && used.emplace(token.text, named.text).second)
+        collect_used_names(root, named, used);
+    }
+  }
+}
+
+std::string refinement_in_full(const std::string& resolved) {
+  const Node root = parse_yaml(resolved, {"the resolved config"});
+  std::string text;
+  for (const Node& entry : root["refinement"].children) text += write_yaml(entry, true);
+  std::map<std::string, std::string> used;
+  collect_used_names(root, root["refinement"], used);
+  for (const auto& [name, formula] : used) text += fmt::format("; {} = {}", name, formula);
+  return text;
+}
+
 }  // namespace
 
 void refuse_impossible_changes(const std::vector<ConfigChange>& changes,
@@ -59,6 +86,10 @@ bool changes_any(const std::vector<ConfigChange>& changes,
                  const std::vector<std::string>& sections) {
   return std::find_first_of(changes.begin(), changes.end(), sections.begin(), sections.end(),
                             is_within) != changes.end();
+}
+
+bool refinement_differs(const std::string& before, const std::string& after) {
+  return refinement_in_full(before) != refinement_in_full(after);
 }
 
 void fill_in_floors(std::vector<ConfigChange>& changes, const SchemeSettings& in_force) {

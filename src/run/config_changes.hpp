@@ -15,6 +15,9 @@ void refuse_impossible_changes(const std::vector<ConfigChange>& changes,
 bool changes_any(const std::vector<ConfigChange>& changes,
                  const std::vector<std::string>& sections);
 
+/// Whether `refinement` differs between two resolved configs, or a constant or definition in it.
+bool refinement_differs(const std::string& before, const std::string& after);
+
 /// A floor that is no longer given has changed to the one that is now in force, or not at all.
 void fill_in_floors(std::vector<ConfigChange>& changes, const SchemeSettings& in_force);
 

@@ -65,8 +65,7 @@ JobControl::JobControl(const Communicator& communicator, const Config& config,
     : communicator_(communicator),
       directory_(directory),
       limit_(limit),
-      checkpoint_interval_(config.output.checkpoints.every_wall),
-      checkpoint_guess_(std::min(checkpoint_bytes(config) / slow_disk, limit.seconds / 10)) {}
+      checkpoint_interval_(config.output.checkpoints.every_wall) {}
 
 Consensus JobControl::confer(double own_rate) {
   StopReason stop = signalled;
@@ -80,6 +79,7 @@ Consensus JobControl::confer(double own_rate) {
 
 void JobControl::checkpoint_took(double seconds) {
   longest_checkpoint_ = std::max(longest_checkpoint_, seconds);
+  largest_checkpoint_ = std::max(largest_checkpoint_, checkpoint_bytes_);
   since_checkpoint_.restart();
 }
 
@@ -89,7 +89,10 @@ bool JobControl::is_out_of_time() {
   if (limit_.seconds == 0) return false;
   longest_cycle_ = std::max(longest_cycle_, since_step_.seconds());
   since_step_.restart();
-  const double checkpoint = longest_checkpoint_ > 0 ? longest_checkpoint_ : checkpoint_guess_;
+  const double checkpoint =
+      longest_checkpoint_ > 0
+          ? longest_checkpoint_ * std::max(1.0, checkpoint_bytes_ / largest_checkpoint_)
+          : std::min(checkpoint_bytes_ / slow_disk, limit_.seconds / 10);
   const double launch_and_exit = std::min(limit_.seconds / 4, 1 + limit_.seconds / 1000);
   const double reserve = 2 * longest_cycle_ + 2 * checkpoint + launch_and_exit;
   return limit_.elapsed.seconds() + reserve >= limit_.seconds;

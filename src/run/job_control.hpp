@@ -43,7 +43,10 @@ class JobControl {
   /// act at the same step, whatever their clocks say and whichever got a signal.
   Consensus confer(double own_rate);
 
-  /// Notes that a checkpoint has just been written, and how long that took.
+  /// Notes the size that a checkpoint would now have, which changes with the boxes.
+  void expect_checkpoint_of(double bytes) { checkpoint_bytes_ = bytes; }
+
+  /// Notes that such a checkpoint has just been written, and how long that took.
   void checkpoint_took(double seconds);
 
  private:
@@ -54,9 +57,10 @@ class JobControl {
   const RunDirectory& directory_;
   WallLimit limit_;
   double checkpoint_interval_;
-  double checkpoint_guess_;
+  double checkpoint_bytes_ = 0;
   double longest_checkpoint_ = 0;
-  double longest_cycle_ = 0;  ///< From one step to the next, with its output.
+  double largest_checkpoint_ = 0;  ///< In bytes, of those that were timed.
+  double longest_cycle_ = 0;       ///< From one step to the next, with its output.
   double next_look_ = 0;
   Stopwatch since_step_;
   Stopwatch since_checkpoint_;

@@ -7,6 +7,7 @@
 #include "io/checkpoint.hpp"
 #include "io/snapshot.hpp"
 #include "run/config_changes.hpp"
+#include "run/console.hpp"
 #include "run/open_sides.hpp"
 #include "setup/floors.hpp"
 #include "sources/frame.hpp"
@@ -22,8 +23,8 @@ void start_afresh(const Config& config, Solver& solver) {
   solver.state().memory["start_time"] = {config.time.start};
   if (config.initial.file.empty()) {
     set_initial_state(config, solver);
-  } else {
-    read_initial_state(config, solver);
+  } else if (const std::string loss = read_initial_state(config, solver); !loss.empty()) {
+    warn(solver.communicator(), loss);
   }
   set_initial_boxes(config, solver);
   settle_floors(config, solver, [&] { return scaled_floors(solver); });
@@ -48,12 +49,13 @@ void resume_from(const std::filesystem::path& checkpoint, const Config& config, 
   const std::vector<ConfigChange> changes = compare_configs(header.config, config.resolved);
   State& state = solver.state();
   if (changes_any(changes, {"frame"})) state.memory["frame"].clear();  // It finds its place anew.
-  // With the same equations, a run goes on as if it had never stopped.
-  if (!changes_any(changes, {"constants", "definitions", "boundaries", "physics", "scheme"}))
-    return;
+  // With the same equations and boxes, a run goes on as if it had never stopped.
   try {
-    check_frame_is_free(config.problem, state.frame);
-    check_resumed_state(config, solver, inflow_fields_differ(header.config, config.resolved));
+    if (changes_any(changes, {"constants", "definitions", "boundaries", "physics", "scheme"})) {
+      check_frame_is_free(config.problem, state.frame);
+      check_resumed_state(config, solver, inflow_fields_differ(header.config, config.resolved));
+    }
+    if (refinement_differs(header.config, config.resolved)) solver.renew_boxes();
   } catch (const InputError& error) {
     throw InputError(fmt::format("cannot go on from {} with this config: {}", checkpoint.string(),
                                  error.what()));

@@ -49,7 +49,8 @@ Progress::Progress(const Communicator& communicator, const Config& config, const
       first_time_(first.time),
       first_step_(first.step) {}
 
-void Progress::update(const State& state, double dt) {
+void Progress::update(const State& state, double dt, double cell_updates) {
+  cell_updates_ = cell_updates;
   if (!prints_) return;
   const double by_time = (state.time - start_time_) / (config_.time.end - start_time_);
   const double done = std::clamp(
@@ -61,7 +62,7 @@ void Progress::update(const State& state, double dt) {
   since_report_.restart();
 
   const int percent = static_cast<int>(100 * done);
-  const double rate = million_updates_per_second(state);
+  const double rate = million_updates_per_second();
   const std::string left = format_duration(seconds_left(state));
   if (draws_bar_) {
     const std::string line =
@@ -86,11 +87,11 @@ void Progress::clear() {
 std::string Progress::summary(const State& state) const {
   return fmt::format("{} in {}, {:.3g} million cell updates per second",
                      format_count(state.step - first_step_, "step"),
-                     format_duration(running_.seconds()), million_updates_per_second(state));
+                     format_duration(running_.seconds()), million_updates_per_second());
 }
 
-double Progress::million_updates_per_second(const State& state) const {
-  return 1e-6 * state.block.grid.cell_count() * (state.step - first_step_) / running_.seconds();
+double Progress::million_updates_per_second() const {
+  return 1e-6 * cell_updates_ / running_.seconds();
 }
 
 double Progress::seconds_left(const State& state) const {

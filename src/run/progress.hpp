@@ -14,7 +14,8 @@ class Progress {
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
-  void update(const State& state, double dt);
+  /// `cell_updates` are those of this job so far.
+  void update(const State& state, double dt, double cell_updates);
 
   /// Takes the bar off the screen.
   void clear();
@@ -23,7 +24,7 @@ class Progress {
   std::string summary(const State& state) const;
 
  private:
-  double million_updates_per_second(const State& state) const;
+  double million_updates_per_second() const;
   double seconds_left(const State& state) const;
 
   const Config& config_;
@@ -33,6 +34,7 @@ class Progress {
   double start_time_;  ///< Of the run; the next two are of this job.
   double first_time_;
   Index first_step_;
+  double cell_updates_ = 0;
   int tenths_reported_ = -1;
   Stopwatch running_;
   Stopwatch since_report_;

@@ -127,6 +127,8 @@ class SolvedTube {
                                      position(solution_.waves.back().right_speed) > last_)) {
       found.emplace_back("a wave has left the grid by the end time; this tube has no ends.");
     }
+    if (!config_.problem.refinement.empty())
+      found.emplace_back("this is the exact solution, in which `refinement` has no part.");
     return found;
   }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/boxes.hpp"
 #include "io/site_settings.hpp"
 #include "parallel/on_root.hpp"
 #include "run/console.hpp"
@@ -25,6 +26,7 @@ class Simulation {
         stepper_(communicator, config, directory, job_, start),
         progress_(communicator, config, state()) {
     announce();
+    size_up_checkpoint();
     if (start.checkpoint.empty()) {
       outputs_.write_all(stepper_.solver());
       return;
@@ -41,12 +43,14 @@ class Simulation {
     outputs_.mark();
     double before = state().time;
     while (!finished()) {
+      if (!stepper_.solver().lack_of_memory().empty()) stop_for_memory();
       before = state().time;
       const Index step = state().step;
       const Consensus consensus = stepper_.advance(outputs_);
+      size_up_checkpoint();
       if (state().step <= step) return stop_early(consensus.stop);
       outputs_.write_due(stepper_.solver(), before, stepper_.last_dt());
-      progress_.update(state(), stepper_.last_dt());
+      progress_.update(state(), stepper_.last_dt(), stepper_.cell_updates());
       if (finished()) break;
       if (consensus.stop != StopReason::none) return stop_early(consensus.stop);
       if (consensus.checkpoint_due || is_due(config_.output.checkpoints, before, state())) {
@@ -62,6 +66,10 @@ class Simulation {
  private:
   const State& state() const { return stepper_.solver().state(); }
   bool finished() const { return is_finished(config_.time, state().time, state().step); }
+
+  void size_up_checkpoint() {
+    job_.expect_checkpoint_of(checkpoint_bytes(config_, layout_of(stepper_.solver())));
+  }
 
   void save_checkpoint() {
     const Stopwatch writing;
@@ -86,6 +94,15 @@ class Simulation {
     return exit_status::stopped_early;
   }
 
+  [[noreturn]] void stop_for_memory() {
+    save_checkpoint();
+    throw RunError(fmt::format(
+        "at step {}, t = {} the boxes cannot follow the flow: {}.\nThe state is in {}. Continue "
+        "with --resume, with more memory or with another `refinement`",
+        state().step, state().time, stepper_.solver().lack_of_memory(),
+        directory_.checkpoint(state().step).string()));
+  }
+
   void announce() const {
     const Grid& grid = config_.problem.grid;
     say(communicator_,
@@ -94,6 +111,8 @@ class Simulation {
                     format_count(communicator_.size(), "rank"),
                     format_shape(stepper_.solver().topology().ranks(), grid.dimensions),
                     instruction_set()));
+    if (config_.problem.refinement.empty()) return;
+    say(communicator_, "Refined by " + boxes_text(layout_of(stepper_.solver())));
   }
 
   void summarise(const std::string& outcome) {

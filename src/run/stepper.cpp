@@ -34,7 +34,9 @@ Stepper::Stepper(const Communicator& communicator, const Config& config,
 Consensus Stepper::advance(Outputs& outputs) {
   const Index step = solver_->state().step;
   const double time = solver_->state().time;
+  const double earlier_updates = solver_->cell_updates();
   const Consensus consensus = step_and_confer(0);
+  cell_updates_ += solver_->cell_updates() - earlier_updates;
   if (overran()) {
     warn(
         communicator_,

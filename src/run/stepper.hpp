@@ -30,6 +30,8 @@ class Stepper {
 
   double last_dt() const { return dt_; }
   Index retried_steps() const { return retried_steps_; }
+  /// Those of this job's steps, each counted once.
+  double cell_updates() const { return cell_updates_; }
 
  private:
   double step_block(int halvings);
@@ -52,6 +54,7 @@ class Stepper {
   double rate_ = 0;                ///< Of the present state, over all ranks.
   double dt_ = 0;
   Index retried_steps_ = 0;
+  double cell_updates_ = 0;
 };
 
 }  // namespace solenoid

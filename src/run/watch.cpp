@@ -66,18 +66,21 @@ bool warn_of_cold_gas(const Solver& solver) {
 
 /// Adiabatic gas that turns so fast is also cold, and gets that warning.
 void warn_of_unresolved_rotation(const Solver& solver) {
-  const State& state = solver.state();
-  const Block& block = state.block;
-  if (block.grid.cartesian() || !state.gas.isothermal() || state.orbit) return;
+  const State& base = solver.state();
+  if (base.block.grid.cartesian() || !base.gas.isothermal() || base.orbit) return;
   std::array<ExactSum, 2> masses;  // Of such gas, and of all.
-  for_each(block.interior(), [&](const Index3& at) {
-    const Primitive w = state.primitive(at);
-    const double mass = w.density * state.metric.volume(at);
-    const double across_cell = w.velocity[block.grid.azimuth()] /
-                               (state.metric.inverse_width(0, at) * block.centre(0, at[0]));
-    if (1.5 * std::abs(across_cell) > std::sqrt(w.pressure / w.density)) masses[0].add(mass);
-    masses[1].add(mass);
-  });
+  for (const Patch* patch : solver.patches()) {
+    const State& state = patch->state();
+    const Block& block = state.block;
+    for_each(block.own(), [&](const Index3& at) {
+      const Primitive w = state.primitive(at);
+      const double mass = w.density * state.counted_volume(at);
+      const double across_cell = w.velocity[block.grid.azimuth()] /
+                                 (state.metric.inverse_width(0, at) * block.centre(0, at[0]));
+      if (1.5 * std::abs(across_cell) > std::sqrt(w.pressure / w.density)) masses[0].add(mass);
+      masses[1].add(mass);
+    });
+  }
   sum_over_ranks(solver.communicator(), masses);
   const double share = masses[0].value() / masses[1].value();
   if (!(share > most_unresolved_share)) return;
@@ -88,15 +91,17 @@ void warn_of_unresolved_rotation(const Solver& solver) {
                    100 * share));
 }
 
-/// Looks for neighbours at rest whose pressures about balance a steep potential.
-void warn_of_unresolved_atmosphere(const Solver& solver) {
-  const Array* potential = solver.potential();
-  if (potential == nullptr) return;
-  const State& state = solver.state();
+/// Looks for neighbours at rest whose pressures about balance a steep potential. Returns the
+/// most scale heights between them.
+double tallest_resting_cell(const Patch& patch) {
+  const Array* potential = patch.potential();
+  if (potential == nullptr) return 0;
+  const State& state = patch.state();
   double tallest = 0;
   for (const int d : state.block.grid.active_axes()) {
     for_each(state.block.interior().with(d, 1, state.block.cells[d]), [&](const Index3& at) {
       const Index3 before = shifted(at, d, -1);
+      if (!state.counts(before) || !state.counts(at)) return;
       const Primitive a = state.primitive(before), b = state.primitive(at);
       const double temperature = (a.pressure + b.pressure) / (a.density + b.density);
       const double heights = ((*potential)(0, before) - (*potential)(0, at)) / temperature;
@@ -105,6 +110,13 @@ void warn_of_unresolved_atmosphere(const Solver& solver) {
         tallest = std::abs(heights);
     });
   }
+  return tallest;
+}
+
+void warn_of_unresolved_atmosphere(const Solver& solver) {
+  double tallest = 0;
+  for (const Patch* patch : solver.patches())
+    tallest = std::max(tallest, tallest_resting_cell(*patch));
   tallest = solver.communicator().max(tallest);
   if (tallest <= 1) return;
   warn(solver.communicator(),

@@ -14,18 +14,15 @@ Primitive as_swept(const State& state, const Index3& at) {
   return to_primitive(without_orbit(state, at), state.gas);
 }
 
-/// A cell's largest signal speed over its width.
+/// A cell's largest signal speed over its width. Each level takes two steps for one below it.
 double rate_of_cell(const State& state, const Index3& at) {
   const Primitive w = state.primitive(at);
   double sum = w.density + w.pressure + dot(w.velocity, w.velocity) + dot(w.field, w.field);
   for (int n = 0; n < state.tracers.variables(); ++n) sum += state.tracers(n, at);
-  return std::isfinite(sum)
-             ? signal_rate(as_swept(state, at), state.gas, state.metric.inverse_widths(at))
-             : not_finite;
-}
-
-Index3 global_index(const Block& block, const Index3& at) {
-  return {block.offset[0] + at[0], block.offset[1] + at[1], block.offset[2] + at[2]};
+  return std::isfinite(sum) ? std::ldexp(signal_rate(as_swept(state, at), state.gas,
+                                                     state.metric.inverse_widths(at)),
+                                         -state.block.nesting.level)
+                            : not_finite;
 }
 
 std::string name_cell(const State& state, const Index3& at) {
@@ -34,11 +31,13 @@ std::string name_cell(const State& state, const Index3& at) {
   std::string position;
   for (int d = 0; d < grid.dimensions; ++d) {
     const char* comma = d == 0 ? "" : ", ";
-    indices += fmt::format("{}{}", comma, global_index(state.block, at)[d]);
+    indices += fmt::format("{}{}", comma, state.block.offset[d] + at[d]);
     position +=
         fmt::format("{}{} = {:.8g}", comma, grid.axis_name(d), state.block.centre(d, at[d]));
   }
-  return fmt::format("cell ({}), at {}", indices, position);
+  const int level = state.block.nesting.level;
+  return fmt::format("cell ({}){}, at {}", indices,
+                     level > 0 ? fmt::format(" of level {}", level) : "", position);
 }
 
 std::string describe_cell(const Config& config, const State& state, const Index3& at) {
@@ -72,40 +71,41 @@ std::string describe_crossing(const State& state, const Index3& at) {
 }
 
 struct WorstCell {
-  double rate;
+  double rate;  ///< The largest of all cells, even of those that do not count.
   std::string text;
 };
 
+/// Describes the worst of the cells that count.
 WorstCell find_worst_cell(const Solver& solver, const auto& describe) {
-  const State& state = solver.state();
   const Communicator& communicator = solver.communicator();
-  double own_rate = -1;
+  // The least key wins: of equally bad cells, the coarsest, and then the first in a snapshot's
+  // order.
+  std::array<double, 5> own{not_finite};
+  const State* worst_state = nullptr;
   Index3 worst{};
-  for_each(state.block.interior(), [&](const Index3& at) {
-    const double rate = rate_of_cell(state, at);
-    if (rate > own_rate) {
-      own_rate = rate;
-      worst = at;
-    }
-  });
-
-  // Of equally bad cells, the first in the order of a snapshot.
-  const double rate = communicator.max(own_rate);
-  const Index3 cell = global_index(state.block, worst);
-  const Index3& cells = state.block.grid.cells;
-  const double order =
-      own_rate == rate ? cell[0] + cells[0] * (cell[1] + cells[1] * cell[2]) : not_finite;
-  const bool mine = communicator.min(order) == order;
-  std::string text = describe(worst);
+  double largest = 0;
+  for (const Patch* patch : solver.patches()) {
+    const State& state = patch->state();
+    for_each(state.block.interior(), [&](const Index3& at) {
+      const double rate = rate_of_cell(state, at);
+      largest = std::max(largest, rate);
+      const Index3 cell = plus(state.block.offset, at);
+      const std::array key{-rate, 1.0 * state.block.nesting.level, 1.0 * cell[2], 1.0 * cell[1],
+                           1.0 * cell[0]};
+      if (state.counts(at) && key < own) own = key, worst_state = &state, worst = at;
+    });
+  }
+  bool mine = worst_state != nullptr;
+  for (const double part : own) mine = communicator.min(mine ? part : not_finite) == part && mine;
+  std::string text = mine ? describe(*worst_state, worst) : "";
   communicator.broadcast(text, static_cast<int>(communicator.max(mine ? communicator.rank() : 0)));
-  return {rate, text};
+  return {communicator.max(largest), text};
 }
 
 }  // namespace
 
 std::string describe_step_limit(const Solver& solver, double solver_rate) {
-  const auto [rate, text] = find_worst_cell(
-      solver, [&](const Index3& at) { return describe_crossing(solver.state(), at); });
+  const auto [rate, text] = find_worst_cell(solver, describe_crossing);
   if (solver_rate <= rate * (1 + 1e-9)) return text;
   return fmt::format(
       "an inflow, a source term, rotation or flow away from the axis. A step {:.3g} times as long "
@@ -114,8 +114,9 @@ std::string describe_step_limit(const Solver& solver, double solver_rate) {
 }
 
 std::string describe_worst_cell(const Config& config, const Solver& solver, double solver_rate) {
-  const auto [rate, text] = find_worst_cell(
-      solver, [&](const Index3& at) { return describe_cell(config, solver.state(), at); });
+  const auto [rate, text] = find_worst_cell(solver, [&](const State& state, const Index3& at) {
+    return describe_cell(config, state, at);
+  });
   if (rate == not_finite) return "The first bad value is in " + text;
   const char* elsewhere =
       solver_rate <= 2 * rate

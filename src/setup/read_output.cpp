@@ -25,15 +25,20 @@ Cadence read_cadence(const Node& section, const Reading& reading) {
 }
 
 /// The names of fields, with a vector's name replaced by those of its components.
-std::vector<std::string> read_fields(const Node& list, const Reading& reading,
-                                     const Config& config) {
+std::vector<std::string> read_fields(const Node& list, const Reading& reading, const Config& config,
+                                     bool has_potential) {
   std::vector<std::string> known{"density", "pressure", "faces"};
   for (const std::string vector : {"velocity_", "magnetic_field_"}) {
     for (int d = 0; d < 3; ++d) known.push_back(vector + config.problem.grid.axis_name(d));
   }
   for (const std::string& tracer : config.tracer_names) known.push_back("tracer_" + tracer);
+  if (has_potential) known.emplace_back("potential");
   std::vector<std::string> fields;
   for (const Node& entry : list.children) {
+    if (entry.text == "potential" && !has_potential) {
+      reading.refuse(entry, "there is no potential: physics.gravity must have one, or be uniform");
+      continue;
+    }
     const bool is_vector = entry.text == "velocity" || entry.text == "magnetic_field";
     bool found = false;
     for (const std::string& field : known) {
@@ -50,10 +55,11 @@ std::vector<std::string> read_fields(const Node& list, const Reading& reading,
 }
 
 SnapshotSettings read_snapshot_settings(const Node& section, const Reading& reading,
-                                        Config& config) {
-  SnapshotSettings settings{
-      read_cadence(section, reading), read_fields(section["fields"], reading, config),
-      section["precision"].text == "single", static_cast<int>(section["compression"].number)};
+                                        bool has_potential, Config& config) {
+  SnapshotSettings settings{read_cadence(section, reading),
+                            read_fields(section["fields"], reading, config, has_potential),
+                            section["precision"].text == "single",
+                            static_cast<int>(section["compression"].number)};
   const std::vector<double>& times = settings.cadence.times;
   if (!times.empty() && times.back() > config.time.end) {
     config.warnings.push_back(
@@ -67,8 +73,9 @@ SnapshotSettings read_snapshot_settings(const Node& section, const Reading& read
 }
 
 SliceSettings read_slice_settings(Node& section, const Reading& reading, bool has_grid,
-                                  Config& config) {
-  SliceSettings slice{section.name, 0, 0, read_snapshot_settings(section, reading, config)};
+                                  bool has_potential, Config& config) {
+  SliceSettings slice{section.name, 0, 0,
+                      read_snapshot_settings(section, reading, has_potential, config)};
   if (!section["axis"].is_scalar()) return slice;
   slice.axis = read_axis(section["axis"], section["axis"].text, reading);
   if (slice.axis < 0 || !has_grid) return slice;
@@ -132,10 +139,14 @@ void read_output(Node& root, const Reading& reading, bool has_grid, Config& conf
   OutputSettings& output = config.output;
   section.set_default("directory", Node::of_text("out/" + config.name));
   output.directory = section["directory"].text;
-  output.snapshots = read_snapshot_settings(section["snapshots"], reading, config);
+  // After a mistake in the grid or in gravity, that is not known.
+  const Node& gravity = root["physics"]["gravity"];
+  const bool has_potential =
+      config.gravity.potential || gravity["self"] || !gravity.sound() || (gravity && !has_grid);
+  output.snapshots = read_snapshot_settings(section["snapshots"], reading, has_potential, config);
   if (Node* slices = section.find("slices")) {
     for (Node& slice : slices->children) {
-      output.slices.push_back(read_slice_settings(slice, reading, has_grid, config));
+      output.slices.push_back(read_slice_settings(slice, reading, has_grid, has_potential, config));
     }
   }
   Node& history = section.entry("history");

@@ -129,7 +129,7 @@ def test_info_finds_a_changed_value_and_a_newer_format(run):
     done = solenoid("info", snapshot, status=1)
     assert "wrong checksum in /fields/pressure" in done.stdout + done.stderr
     with h5py.File(snapshot, "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
     assert "newer" in solenoid("info", snapshot, status=2).stderr
 
 
