@@ -73,7 +73,9 @@ FirstStep try_initial_state(const Communicator& communicator, const Config& conf
 std::optional<FirstStep> try_with_boxes(const Communicator& communicator, Config config) {
   const double allowed = trial_bytes_per_rank(communicator);
   bool too_large = false;
+  const auto in_a_run = config.problem.lack_of_memory;
   config.problem.lack_of_memory = [&](const Communicator& all, std::span<const Block> blocks) {
+    if (std::string lack = in_a_run ? in_a_run(all, blocks) : ""; !lack.empty()) return lack;
     double bytes = 0;
     for (const Block& block : blocks) bytes += block_bytes(config, block);
     too_large = all.max(bytes) > allowed;
