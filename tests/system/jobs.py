@@ -11,6 +11,9 @@ from conftest import CONFIGS, PROGRAM, Output, command, solenoid
 
 VORTEX = CONFIGS / "orszag_tang.yaml"
 SMALL = ["grid.cells=[24,21]", "time.end=1e6", "output.history.every_steps=7"]
+# One box goes round, and others come and go with the densest gas.
+MOVING_BOXES = ("refinement=[{level: 2, where: 'abs(x - 0.5 - 0.25*sin(5*t)) + abs(y - 0.5) < 0.05'},"
+                " {level: 1, where: density > 0.35}]")
 
 
 def wait_for(condition, seconds=60):
@@ -105,13 +108,15 @@ def assert_resumes_to_the_straight_run(directory, *arguments):
     solenoid(*common, f"output.directory={directory}", "--resume", ranks=2)
     solenoid(*common, f"output.directory={straight}", "output.checkpoints={every_steps: 1000000}")
     Output(directory).assert_same_bits(Output(straight))
+    for snapshot in Output(straight).snapshots:  # With any boxes.
+        assert snapshot.read_bytes() == (Path(directory) / snapshot.name).read_bytes()
     assert not list(Path(directory).rglob("*.partial"))
 
 
-def kill_repeatedly(directory, kills, seed):
+def kill_repeatedly(directory, kills, seed, *arguments):
     """Kills and resumes one run. Returns how many of the kills left a file half-written."""
     chance = random.Random(seed)
-    busy = ["output.snapshots.every_steps=11", "output.checkpoints.every_steps=3"]
+    busy = ["output.snapshots.every_steps=11", "output.checkpoints.every_steps=3", *arguments]
     mid_write = 0
 
     def is_writing():

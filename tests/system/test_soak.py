@@ -6,14 +6,15 @@ import subprocess
 import pytest
 
 from conftest import MPIRUN, PROGRAM, solenoid
-from jobs import checkpoints, kill_repeatedly
+from jobs import MOVING_BOXES, checkpoints, kill_repeatedly
 
 pytestmark = pytest.mark.long
 
 
-def test_many_kills(tmp_path):
+@pytest.mark.parametrize("arguments", [[], [MOVING_BOXES]], ids=["uniform", "boxes"])
+def test_many_kills(tmp_path, arguments):
     kills, seed = int(os.environ.get("SOAK_KILLS", 120)), int(os.environ.get("SOAK_SEED", 2))
-    mid_write = kill_repeatedly(tmp_path / "out", kills, seed)
+    mid_write = kill_repeatedly(tmp_path / "out", kills, seed, *arguments)
     print(f"\n{kills} kills, {mid_write} of which left a file half-written")
     assert mid_write >= kills // 3
 
