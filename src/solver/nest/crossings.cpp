@@ -41,7 +41,12 @@ SideCrossings::SideCrossings(const Kin& kin, int normal, int end)
   }
   from_fine_.emplace(kin.communicator, fine, wishes);
   from_coarse_.emplace(kin.communicator, kin.parent.own_parts(), wishes);
-  back_.emplace(kin.communicator, outside, fine);
+  std::vector<Part> debts;
+  for (const Part& part : fine) {
+    if (!part.box.empty()) levels_.wish(level, {part.rank, levels_.grown(part.box, 1)}, debts);
+  }
+  for (Part& part : debts) part.box = intersection(part.box, lining);
+  back_.emplace(kin.communicator, outside, debts);
 }
 
 void SideCrossings::watch(bool parent_too) const {
@@ -102,17 +107,32 @@ std::vector<Records>& SideCrossings::find_excess() {
   return excess_;
 }
 
+const Records* SideCrossings::part_with(const Index3& at) const {
+  const auto part =
+      std::ranges::find_if(excess_, [&](const Records& r) { return r.box.contains(at); });
+  return part == excess_.end() ? nullptr : &*part;
+}
+
 void SideCrossings::send_back(const std::function<void(const Index3&, const double*)>& take) const {
   const Index outward = 2 * side - 1;
+  Records debts(
+      fine_.box.empty() ? Box{} : levels_.grown(fine_.box, 1).layer(axis, lining.begin[axis]),
+      width_);
   back_->run(
       width_,
       [&](Index3 at, double* values) {
         at[axis] = (at[axis] + outward + period_) % period_ - outward;  // As this rank knows it.
-        const auto part =
-            std::ranges::find_if(excess_, [&](const Records& r) { return r.box.contains(at); });
-        std::copy_n((*part)(at), width_, values);
+        std::copy_n((*part_with(at))(at), width_, values);
       },
-      [&](int /*label*/, const Index3& at, const double* values) { take(at, values); });
+      [&](int /*label*/, const Index3& at, const double* values) {
+        if (debts.box.contains(at)) std::copy_n(values, width_, debts(at));
+      });
+  for_each(debts.box, [&](const Index3& at) {  // In the same order on any ranks.
+    Index3 payer = at;
+    for (int n = 0; n < 2; ++n)
+      payer[(axis + 1 + n) % 3] += static_cast<Index>(debts(at)[crossing::payer(n)]);
+    if (fine_.box.contains(payer)) take(payer, debts(at));
+  });
 }
 
 }  // namespace solenoid

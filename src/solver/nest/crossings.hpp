@@ -10,7 +10,9 @@ namespace solenoid {
 namespace crossing {
 /// On the face's lower (0) or upper (1) edge along the nth axis after the normal.
 constexpr int emf(int n, int end) { return var::field + 2 * n + end; }
-constexpr int tracer = emf(2, 0);
+/// In what is sent back: the way along the nth axis to the cell of the lining that is to take it.
+constexpr int payer(int n) { return emf(2, 0) + n; }
+constexpr int tracer = payer(2);
 }  // namespace crossing
 
 /// What crosses a face goes by the coarse cell that lines the side from within. The ranks of both
@@ -32,11 +34,15 @@ class SideCrossings {
   /// in or beside this rank's block of the parent. The next sums start from 0.
   std::vector<Records>& find_excess();
 
-  /// Calls `take(at, values)` for this rank's part of the box's lining, with what is left of the
-  /// excess on the rank that has the coarse cell outside it.
+  /// Whether a cell is in one of those parts.
+  bool has_excess(const Index3& at) const { return part_with(at) != nullptr; }
+
+  /// Calls `take(at, values)` with what is left of the excess on the ranks that have the coarse
+  /// cells outside, for those of its payers that lie in this rank's block of the box.
   void send_back(const std::function<void(const Index3&, const double*)>& take) const;
 
  private:
+  const Records* part_with(const Index3& at) const;
   void add_crossings(const Patch& patch, const Index3& at, double* values) const;
 
   const Levels& levels_;

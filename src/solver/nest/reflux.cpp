@@ -7,6 +7,8 @@ namespace {
 
 /// A cell can afford a correction that leaves it this share of its density and of its pressure.
 constexpr double share_to_keep = 0.5;
+/// Nor may its density fall below this share of the least around it.
+constexpr double deepest_dip = 0.9;
 /// What still counts as rounding in a concentration.
 constexpr double faint_trace = 1e-14;
 
@@ -80,7 +82,8 @@ bool Reflux::correct_cell(const SideCrossings& side, const Index3& at, double* e
   excess[var::momentum + axis] += dt * state.metric.area(axis, face) *
                                   overstated_pressure(state, parent_->gravity(), axis, face, cell);
 
-  const double share = affordable_share(cell, inside, excess, outward);
+  const auto [share, payer] = split_correction(side, inside, excess);
+  for (int n = 0; n < 2; ++n) excess[crossing::payer(n)] = minus(payer, inside)[(axis + 1 + n) % 3];
   const Conserved before = state.conserved(cell),
                   after = with_amounts(state, cell, before, excess, share * outward);
   state.set(cell, after);
@@ -101,30 +104,45 @@ bool Reflux::correct_cell(const SideCrossings& side, const Index3& at, double* e
   return is_owing;
 }
 
-// Beside a sharp front, the coarse step may have passed on what the box now says never came. If
-// neither cell can afford its part, this finds the share that is best for the worse off.
-double Reflux::affordable_share(const Index3& outside, const Index3& inside, const double* excess,
-                                double outward) const {
+// Beside a sharp front, the coarse step may have passed on what the box now says never came. The
+// richest cell of the lining nearby then helps out. If that is not enough, this finds the share
+// that is best for the worse off.
+Reflux::Split Reflux::split_correction(const SideCrossings& side, const Index3& inside,
+                                       const double* excess) const {
   const State& state = parent_->state();
-  const auto kept = [&](const Index3& at, const Vec3& field, double share) {
+  const int outward = 2 * side.side - 1;
+  const Index3 outside = shifted(inside, side.axis, outward);
+  // What a cell is left with, over what it needs: at least 1 if it can afford its share.
+  const auto means = [&](const Index3& at, double share, double least_density) {
     const Conserved before = state.conserved(at);
     Conserved after = with_amounts(state, at, before, excess, share * outward);
-    after.field = field;
-    const double mass = std::min(share_to_keep, after.density / before.density);
+    if (at == outside) after.field = state.centre_field(at);
+    const double mass =
+        after.density / std::max(share_to_keep * before.density, deepest_dip * least_density);
     if (state.gas.isothermal() || mass <= 0) return mass;
     const Energies had = energies_of(before);
     if (entry_if_cold(had, state.gas, commons_.problem.scheme) != nullptr) return mass;
-    return std::min(mass, std::max(0.0, thermal_energy(after) / had.thermal));
+    return std::min(mass, std::max(0.0, thermal_energy(after) / (share_to_keep * had.thermal)));
   };
-  const Vec3 field = state.centre_field(outside);
-  double best_share = 1, best = kept(outside, field, 1);
-  for (int eighths = 7; eighths >= 0 && best < share_to_keep; --eighths) {
+  double least = state.cells(var::density, outside);
+  Split best{1, inside};
+  if (means(outside, 1, least) >= 1) return best;
+
+  const Box around =
+      levels_.grown({inside, plus(inside, {1, 1, 1})}, 1).layer(side.axis, inside[side.axis]);
+  for_each(around, [&](const Index3& at) {
+    if (!side.has_excess(plus(at, state.block.offset))) return;
+    least = std::min(least, state.cells(var::density, at));
+    if (means(at, 1, 0) > means(best.payer, 1, 0)) best.payer = at;
+  });
+  double most = means(outside, 1, least);
+  for (int eighths = 7; eighths >= 0 && most < 1; --eighths) {
     const double share = eighths / 8.0;
-    const double worse = std::min(kept(outside, field, share),
-                                  kept(inside, state.conserved(inside).field, 1 - share));
-    if (worse > best) best = worse, best_share = share;
+    const double worse =
+        std::min(means(outside, share, least), means(best.payer, 1 - share, least));
+    if (worse > most) most = worse, best.share = share;
   }
-  return best_share;
+  return best;
 }
 
 void Reflux::take_back() {

@@ -25,8 +25,13 @@ class Reflux {
 
  private:
   bool correct_cell(const SideCrossings& side, const Index3& at, double* excess, double dt) const;
-  double affordable_share(const Index3& outside, const Index3& inside, const double* excess,
-                          double outward) const;
+  /// Which share of a correction the cell outside takes, and which cell of the lining the rest.
+  struct Split {
+    double share;
+    Index3 payer;
+  };
+  Split split_correction(const SideCrossings& side, const Index3& inside,
+                         const double* excess) const;
   void correct_faces(const SideCrossings& side, const Index3& at, const double* excess) const;
   void keep_sound(const Index3& at, const Conserved& before) const;
 
