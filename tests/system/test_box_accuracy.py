@@ -48,7 +48,7 @@ def current(grid):
 
 def test_a_loop_leaves_no_current_sheet(run):
     """A smooth loop's current is known. It is compared while the loop lies across a corner."""
-    arguments = ["field_loop", "grid.cells=[96,48]", "time.end=1", "constants.vz=1",
+    arguments = ["field_loop", "grid.cells=[96,48]", "time.end=1",
                  "initial.vector_potential=[0,0,1e-3*exp(-(x^2+y^2)/0.02)]"]
 
     def worst(output):
@@ -57,12 +57,22 @@ def test_a_loop_leaves_no_current_sheet(run):
             x, y = np.meshgrid(*(grid[f"coordinates/{axis}"][1:-1] for axis in "xy"))
             s = (x**2 + y**2) / 0.02
             errors.append(np.abs(current(grid) - 0.2 * (1 - s) * np.exp(-s)).max())
-            assert np.abs(grid["magnetic_field_z"]).max() < 1e-16
         return max(errors)
 
     nested = run(*arguments, refined([{"level": 1, "lower": [0, 0], "upper": [0.5, 0.25]}]))
     assert worst(nested) < 1.5 * worst(run(*arguments))
     assert_closed_budgets(nested.history)
+
+
+def test_flow_across_a_loop_makes_a_field_only_at_second_order(run):
+    def field(n):
+        output = run("field_loop", f"grid.cells=[{n},{n // 2}]", "time.end=0.25", "constants.vz=1",
+                     "initial.vector_potential=[0,0,1e-3*exp(-(x^2+y^2)/0.02)]",
+                     refined([{"level": 1, "lower": [0.25, 0.125], "upper": [0.75, 0.375]}]))
+        return sum((np.abs(grid["magnetic_field_z"]) * grid["share"]).sum()
+                   for grid in grids(output))
+
+    assert order([field(64), field(128)]) > 1.8
 
 
 @pytest.mark.parametrize("normal, cells", [

@@ -80,6 +80,24 @@ def test_budgets_close_with_other_physics(run, name, more, refinement):
     assert_closed_budgets(run(config).history, ["tracer_dye"])
 
 
+@pytest.mark.parametrize("cells", [[32, 32], pytest.param([16, 16, 16], marks=pytest.mark.long)])
+def test_a_sharp_front_leaves_no_hole_at_a_corner(run, cells):
+    """There the coarse step passes on gas that the fine ones have not let out."""
+    inside = " + ".join(f"({axis} - 0.3)^2" for axis in "xyz"[:len(cells)]) + " < 0.02"
+    config = {"grid": box(cells), "boundaries": "periodic", "tracers": {"dye": inside},
+              "refinement": [{"level": 1, "lower": [0.4] * len(cells), "upper": [0.7] * len(cells)}],
+              "initial": {"density": f"1 + 1e4*({inside})", "pressure": 1, "velocity": [10, 8, 9]},
+              "time": {"end": 0.07},
+              "output": {"history": {"every_steps": 1, "columns": {
+                  "stray": {"maximum": "abs(tracer_dye - 0.5) - 0.5"}}}}}
+    output = run(config)
+    history = output.history
+    assert_closed_budgets(history, [*MOMENTA, "tracer_dye"])
+    assert not history["floors"].any() and history["min_density"].min() > 0.5
+    assert history["stray"].max() < 0.1
+    output.assert_same_bits(run(config, ranks=4))
+
+
 def test_driving_does_the_work_that_is_asked_for(run):
     history = run(stirred([24, 20], FIXED, physics={"driving": {"power": 0.5, "correlation_time": 0.1}})).history
     assert history["driving_energy"] == pytest.approx(0.5 * history["mass"] * history["time"],
@@ -150,8 +168,11 @@ def test_fine_levels_shorten_their_steps_when_the_gas_speeds_up(run):
               "initial": {"density": "where(x < 0.5, 1, 0.01)",
                           "pressure": "where(x < 0.5, 100, 0.001)"}}
     nested = run({**config, "refinement": [{"level": 4, "lower": [0], "upper": [1]}]})
-    uniform = run({**config, "grid": box([256])}).snapshot()["density"].ravel()
-    assert np.abs(finest(nested, lambda grid: grid["density"]) - uniform).mean() < 1e-3
+    uniform, fine = (run({**config, "grid": box([n])}).snapshot()["density"].ravel()
+                     for n in (256, 4096))
+    exact = fine.reshape(256, -1).mean(1)
+    error = np.abs(finest(nested, lambda grid: grid["density"]) - exact).mean()
+    assert error < 1.2 * np.abs(uniform - exact).mean()
     assert not nested.history["floors"].any()
 
 

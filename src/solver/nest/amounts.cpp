@@ -14,10 +14,7 @@ double integral(const State& state, const Box& cells, const auto& value) {
 
 /// As far as it can, this keeps the concentrations between 0 and 1.
 void add_tracer(State& state, const Box& cells, int tracer, double amount) {
-  const auto room = [&](const Index3& at) {
-    const double held = state.tracers(tracer, at);
-    return std::max(0.0, amount < 0 ? held : state.cells(var::density, at) - held);
-  };
+  const auto room = [&](const Index3& at) { return room_for(state, at, tracer, amount); };
   const bool fits = integral(state, cells, room) > std::abs(amount);
   const auto weight = [&](const Index3& at) {
     return fits ? room(at) : state.cells(var::density, at);

@@ -41,12 +41,15 @@ SideCrossings::SideCrossings(const Kin& kin, int normal, int end)
   }
   from_fine_.emplace(kin.communicator, fine, wishes);
   from_coarse_.emplace(kin.communicator, kin.parent.own_parts(), wishes);
-  std::vector<Part> debts;
-  for (const Part& part : fine) {
-    if (!part.box.empty()) levels_.wish(level, {part.rank, levels_.grown(part.box, 1)}, debts);
+  for (const int to_box : {0, 1}) {
+    std::vector<Part> debts;
+    for (const Part& part : to_box == 1 ? fine : kin.parent.own_parts()) {
+      if (part.rank == self) payers_[to_box] = part.box;
+      if (!part.box.empty()) levels_.wish(level, {part.rank, debtors_of(part.box)}, debts);
+    }
+    for (Part& part : debts) part.box = intersection(part.box, lining);
+    debts_[to_box].emplace(kin.communicator, outside, debts);
   }
-  for (Part& part : debts) part.box = intersection(part.box, lining);
-  back_.emplace(kin.communicator, outside, debts);
 }
 
 void SideCrossings::watch(bool parent_too) const {
@@ -87,7 +90,7 @@ void SideCrossings::add_fine_step() {
   for_each(fine_.box, [&](const Index3& at) { add_crossings(*patch_, at, fine_(at)); });
 }
 
-std::vector<Records>& SideCrossings::find_excess() {
+void SideCrossings::find_excess() {
   from_fine_->run(
       width_, [&](const Index3& at, double* values) { std::copy_n(fine_(at), width_, values); },
       [&](int n, const Index3& at, const double* values) {
@@ -104,35 +107,30 @@ std::vector<Records>& SideCrossings::find_excess() {
         for (Index v = 0; v < width_; ++v) own[v] -= values[v];
       });
   std::ranges::fill(fine_.values, 0.0);
-  return excess_;
 }
 
-const Records* SideCrossings::part_with(const Index3& at) const {
-  const auto part =
-      std::ranges::find_if(excess_, [&](const Records& r) { return r.box.contains(at); });
-  return part == excess_.end() ? nullptr : &*part;
-}
-
-void SideCrossings::send_back(const std::function<void(const Index3&, const double*)>& take) const {
+void SideCrossings::pass_on(bool to_box,
+                            const std::function<void(const Index3&, const double*)>& take) const {
   const Index outward = 2 * side - 1;
-  Records debts(
-      fine_.box.empty() ? Box{} : levels_.grown(fine_.box, 1).layer(axis, lining.begin[axis]),
-      width_);
-  back_->run(
+  std::map<Index3, std::vector<double>> debts;
+  debts_[to_box ? 1 : 0]->run(
       width_,
       [&](Index3 at, double* values) {
         at[axis] = (at[axis] + outward + period_) % period_ - outward;  // As this rank knows it.
-        std::copy_n((*part_with(at))(at), width_, values);
+        const auto part =
+            std::ranges::find_if(excess_, [&](const Records& r) { return r.box.contains(at); });
+        std::copy_n((*part)(at), width_, values);
       },
       [&](int /*label*/, const Index3& at, const double* values) {
-        if (debts.box.contains(at)) std::copy_n(values, width_, debts(at));
+        if (std::any_of(values + crossing::payer(0), values + crossing::tracer,
+                        [](double way) { return way != 0; }))
+          debts[at].assign(values, values + width_);
       });
-  for_each(debts.box, [&](const Index3& at) {  // In the same order on any ranks.
-    Index3 payer = at;
-    for (int n = 0; n < 2; ++n)
-      payer[(axis + 1 + n) % 3] += static_cast<Index>(debts(at)[crossing::payer(n)]);
-    if (fine_.box.contains(payer)) take(payer, debts(at));
-  });
+  for (const auto& [at, values] : debts) {
+    Index3 payer = shifted(at, axis, outward);
+    for (int d = 0; d < 3; ++d) payer[d] += static_cast<Index>(values[crossing::payer(d)]);
+    if (payers_[to_box ? 1 : 0].contains(payer)) take(payer, values.data());
+  }
 }
 
 }  // namespace solenoid

@@ -10,13 +10,13 @@ namespace solenoid {
 namespace crossing {
 /// On the face's lower (0) or upper (1) edge along the nth axis after the normal.
 constexpr int emf(int n, int end) { return var::field + 2 * n + end; }
-/// In what is sent back: the way along the nth axis to the cell of the lining that is to take it.
-constexpr int payer(int n) { return emf(2, 0) + n; }
-constexpr int tracer = payer(2);
+/// In what is passed on: the way along an axis from the cell outside to the one that is to take it.
+constexpr int payer(int axis) { return emf(2, 0) + axis; }
+constexpr int tracer = payer(3);
 }  // namespace crossing
 
 /// What crosses a face goes by the coarse cell that lines the side from within. The ranks of both
-/// boxes take part in `find_excess` and `send_back`.
+/// boxes take part in `find_excess` and `pass_on`.
 class SideCrossings {
  public:
   SideCrossings(const Kin& kin, int normal, int end);
@@ -30,19 +30,23 @@ class SideCrossings {
   /// Call after each step of the box.
   void add_fine_step();
 
-  /// Once the box has caught up with its parent: the excess, for the parts of the lining that lie
-  /// in or beside this rank's block of the parent. The next sums start from 0.
-  std::vector<Records>& find_excess();
+  /// Once the box has caught up with its parent: finds the excess, for the parts of the lining that
+  /// lie in or beside this rank's block of the parent. The next sums start from 0.
+  void find_excess();
 
-  /// Whether a cell is in one of those parts.
-  bool has_excess(const Index3& at) const { return part_with(at) != nullptr; }
+  /// Those of the last call.
+  std::vector<Records>& excess() { return excess_; }
 
-  /// Calls `take(at, values)` with what is left of the excess on the ranks that have the coarse
-  /// cells outside, for those of its payers that lie in this rank's block of the box.
-  void send_back(const std::function<void(const Index3&, const double*)>& take) const;
+  /// Takes what is left of the excess from the ranks that have the coarse cells outside. Calls
+  /// `take(payer, values)` for the payers among this rank's cells of the parent, or else under its
+  /// cells of the box. Their order is the same on any ranks.
+  void pass_on(bool to_box, const std::function<void(const Index3&, const double*)>& take) const;
 
  private:
-  const Records* part_with(const Index3& at) const;
+  /// The places in the lining of the cells outside that may leave a debt to any of these.
+  Box debtors_of(const Box& payers) const {
+    return levels_.grown(payers, 1).moved(unit(axis, 1 - 2 * side));
+  }
   void add_crossings(const Patch& patch, const Index3& at, double* values) const;
 
   const Levels& levels_;
@@ -51,7 +55,10 @@ class SideCrossings {
   Index period_;  ///< Of the parent's level along the axis.
   Records fine_;
   std::vector<Records> excess_;
-  std::optional<Route> from_fine_, from_coarse_, back_;
+  std::optional<Route> from_fine_, from_coarse_;
+  // To the parent, and to the box.
+  std::array<std::optional<Route>, 2> debts_;
+  std::array<Box, 2> payers_;
 };
 
 }  // namespace solenoid

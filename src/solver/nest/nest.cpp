@@ -54,14 +54,8 @@ void Nest::advance(const Turn& turn) {
   const int next = turn.level + 1;
   for_each_box(next, [](const NestedBox&, Ties& ties) { ties.rim.look_ahead(); });
   catch_up(turn);
-  bool is_owing = false;
   for_each_box(next, [&](const NestedBox&, Ties& ties) {
-    is_owing = ties.reflux.settle(ties.restriction, turn.dt, magnetised_) || is_owing;
-  });
-  if (communicator_.max(is_owing ? 1.0 : 0.0) == 0) return;
-  for_each_box(next, [&](const NestedBox&, Ties& ties) {
-    ties.reflux.take_back();
-    ties.restriction.run(magnetised_);
+    ties.reflux.settle(ties.restriction, turn.dt, magnetised_);
   });
 }
 

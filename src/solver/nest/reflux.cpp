@@ -1,14 +1,11 @@
 #include "solver/nest/reflux.hpp"
 
 #include "solver/nest/amounts.hpp"
+#include "solver/nest/debts.hpp"
 
 namespace solenoid {
 namespace {
 
-/// A cell can afford a correction that leaves it this share of its density and of its pressure.
-constexpr double share_to_keep = 0.5;
-/// Nor may its density fall below this share of the least around it.
-constexpr double deepest_dip = 0.9;
 /// What still counts as rounding in a concentration.
 constexpr double faint_trace = 1e-14;
 
@@ -26,10 +23,17 @@ double overstated_pressure(const State& state, const GravityTable* gravity, int 
   return std::clamp(weight(above) - weight(shifted(above, axis, -1)), -most, most) / 8;
 }
 
+bool owes(const double* amounts, int tracers) {
+  const auto is_any = [](double amount) { return amount != 0; };
+  return std::any_of(amounts, amounts + var::field, is_any) ||
+         std::any_of(amounts + crossing::tracer, amounts + crossing::tracer + tracers, is_any);
+}
+
 }  // namespace
 
 Reflux::Reflux(const Kin& kin)
     : levels_(kin.levels),
+      communicator_(kin.communicator),
       commons_(kin.commons),
       parent_(kin.parent.patch.get()),
       patch_(kin.box.patch.get()) {
@@ -47,116 +51,126 @@ void Reflux::add_fine_step() {
   for (SideCrossings& side : sides_) side.add_fine_step();
 }
 
-bool Reflux::settle(const Restriction& restriction, double dt, bool magnetised) {
+/// Calls `visit(side, cell, excess)` for those of this rank's block of the parent.
+void Reflux::for_each_outside_cell(const auto& visit) {
+  for (SideCrossings& side : sides_) {
+    for (Records& part : side.excess()) {
+      const Block& block = parent_->state().block;
+      for_each(part.box, [&](const Index3& at) {
+        const Index3 cell = shifted(block.local(at), side.axis, 2 * side.side - 1);
+        if (block.interior().contains(cell)) visit(side, cell, part(at));
+      });
+    }
+  }
+}
+
+void Reflux::settle(const Restriction& restriction, double dt, bool magnetised) {
   std::vector<Conserved> before;
   before.reserve(restriction.shell().size());
   for (const Index3& at : restriction.shell()) before.push_back(parent_->state().conserved(at));
   restriction.run(magnetised);
-
-  std::vector<std::pair<const SideCrossings*, Records*>> parts;
   for (SideCrossings& side : sides_) {
-    for (Records& part : side.find_excess()) parts.emplace_back(&side, &part);
+    side.find_excess();
+    for (const Records& part : side.excess()) {
+      if (magnetised)
+        for_each(part.box, [&](const Index3& at) { correct_faces(side, at, part(at)); });
+    }
   }
-  const auto for_each_excess = [&](const auto& visit) {
-    for (const auto& part : parts)
-      for_each(part.second->box,
-               [&](const Index3& at) { visit(*part.first, at, (*part.second)(at)); });
-  };
-  if (magnetised) for_each_excess([&](auto&&... which) { this->correct_faces(which...); });
+
+  const int tracers = commons_.problem.tracer_count;
   bool is_owing = false;
-  for_each_excess(
-      [&](auto&&... which) { is_owing = this->correct_cell(which..., dt) || is_owing; });
+  for_each_outside_cell([&](const SideCrossings& side, const Index3& cell, double* amounts) {
+    const State& state = parent_->state();
+    const Index3 face = shifted(cell, side.axis, 1 - side.side);
+    amounts[var::momentum + side.axis] +=
+        dt * state.metric.area(side.axis, face) *
+        overstated_pressure(state, parent_->gravity(), side.axis, face, cell);
+    for (int v = 0; v < crossing::tracer + tracers; ++v)
+      amounts[v] *= 2 * side.side - 1;  // As its gain.
+    if (Correction{state, commons_.problem.scheme, cell, amounts}.is_affordable())
+      take_share(side, cell, amounts, 1);
+    is_owing = is_owing || owes(amounts, tracers);
+  });
+  if (communicator_.max(is_owing ? 1.0 : 0.0) > 0) {
+    settle_debts();
+    restriction.run(magnetised);
+  }
   for (std::size_t n = 0; n < before.size(); ++n) keep_sound(restriction.shell()[n], before[n]);
-  return is_owing;
 }
 
-/// `at` is a cell of the lining. Leaves in `excess` what the cell outside has not taken, as a gain
-/// of the lining's. Returns whether that is anything.
-bool Reflux::correct_cell(const SideCrossings& side, const Index3& at, double* excess,
-                          double dt) const {
+/// Leaves in `amounts` what the cell has not taken. That includes what would take a concentration
+/// beyond 0 or 1, if it is not there already.
+void Reflux::take_share(const SideCrossings& side, const Index3& cell, double* amounts,
+                        double share) const {
   State& state = parent_->state();
-  const int axis = side.axis, outward = 2 * side.side - 1;
-  const Index3 inside = state.block.local(at), cell = shifted(inside, axis, outward);
-  if (!state.block.interior().contains(cell)) return false;
-  const Index3& face = side.side == 0 ? inside : cell;
-  excess[var::momentum + axis] += dt * state.metric.area(axis, face) *
-                                  overstated_pressure(state, parent_->gravity(), axis, face, cell);
-
-  const auto [share, payer] = split_correction(side, inside, excess);
-  for (int n = 0; n < 2; ++n) excess[crossing::payer(n)] = minus(payer, inside)[(axis + 1 + n) % 3];
+  const Index3 inside = shifted(cell, side.axis, 1 - 2 * side.side);
   const Conserved before = state.conserved(cell),
-                  after = with_amounts(state, cell, before, excess, share * outward);
+                  after = with_amounts(state, cell, before, amounts, share);
   state.set(cell, after);
-  for (int v = 0; v < var::field; ++v) excess[v] *= outward * (1 - share);
-  bool is_owing = share < 1;
+  for (int v = 0; v < var::field; ++v) amounts[v] *= 1 - share;
   for (int t = 0; t < state.tracers.variables(); ++t) {
-    double &held = state.tracers(t, cell), &amount = excess[crossing::tracer + t];
+    double &held = state.tracers(t, cell), &amount = amounts[crossing::tracer + t];
     const double own = held / before.density,
                  other = state.tracers(t, inside) / state.cells(var::density, inside);
-    const double volume = state.metric.volume(cell),
-                 wanted = held + share * outward * amount / volume;
+    const double volume = state.metric.volume(cell), wanted = held + share * amount / volume;
     const double bounded = std::max(std::min(wanted, after.density * std::max({1.0, own, other})),
                                     after.density * std::min({0.0, own, other}));
     held = std::abs(bounded - wanted) > faint_trace * after.density ? bounded : wanted;
-    amount = outward * (1 - share) * amount + (wanted - held) * volume;
-    is_owing = is_owing || amount != 0;
+    amount = (1 - share) * amount + (wanted - held) * volume;
   }
-  return is_owing;
 }
 
-// Beside a sharp front, the coarse step may have passed on what the box now says never came. The
-// richest cell of the lining nearby then helps out. If that is not enough, this finds the share
-// that is best for the worse off.
-Reflux::Split Reflux::split_correction(const SideCrossings& side, const Index3& inside,
-                                       const double* excess) const {
+/// A cell's neighbours that are coarse, or line this side.
+std::vector<Index3> Reflux::possible_payers(const SideCrossings& side, const Index3& cell) const {
   const State& state = parent_->state();
-  const int outward = 2 * side.side - 1;
-  const Index3 outside = shifted(inside, side.axis, outward);
-  // What a cell is left with, over what it needs: at least 1 if it can afford its share.
-  const auto means = [&](const Index3& at, double share, double least_density) {
-    const Conserved before = state.conserved(at);
-    Conserved after = with_amounts(state, at, before, excess, share * outward);
-    if (at == outside) after.field = state.centre_field(at);
-    const double mass =
-        after.density / std::max(share_to_keep * before.density, deepest_dip * least_density);
-    if (state.gas.isothermal() || mass <= 0) return mass;
-    const Energies had = energies_of(before);
-    if (entry_if_cold(had, state.gas, commons_.problem.scheme) != nullptr) return mass;
-    return std::min(mass, std::max(0.0, thermal_energy(after) / (share_to_keep * had.thermal)));
-  };
-  double least = state.cells(var::density, outside);
-  Split best{1, inside};
-  if (means(outside, 1, least) >= 1) return best;
-
-  const Box around =
-      levels_.grown({inside, plus(inside, {1, 1, 1})}, 1).layer(side.axis, inside[side.axis]);
-  for_each(around, [&](const Index3& at) {
-    if (!side.has_excess(plus(at, state.block.offset))) return;
-    least = std::min(least, state.cells(var::density, at));
-    if (means(at, 1, 0) > means(best.payer, 1, 0)) best.payer = at;
+  std::vector<Index3> payers;
+  for_each(levels_.grown({cell, plus(cell, {1, 1, 1})}, 1), [&](const Index3& at) {
+    Index3 global = plus(at, state.block.offset);
+    const Index3& n = state.block.grid.cells;
+    for (int d = 0; d < 3; ++d)
+      global[d] = levels_.periodic(d) ? (global[d] + n[d]) % n[d] : global[d];
+    if (at != cell && Box{{}, n}.contains(global) &&
+        (state.counts(at) || side.lining.contains(global)))
+      payers.push_back(at);
   });
-  double most = means(outside, 1, least);
-  for (int eighths = 7; eighths >= 0 && most < 1; --eighths) {
-    const double share = eighths / 8.0;
-    const double worse =
-        std::min(means(outside, share, least), means(best.payer, 1 - share, least));
-    if (worse > most) most = worse, best.share = share;
-  }
-  return best;
+  return payers;
 }
 
-void Reflux::take_back() {
-  for (const SideCrossings& side : sides_) {
-    side.send_back([&](const Index3& at, const double* owed) {
-      State& state = patch_->state();
-      const double* tracers = owed + crossing::tracer;
-      const auto is_zero = [](double amount) { return amount == 0; };
-      if (std::all_of(owed, owed + var::field, is_zero) &&
-          std::all_of(tracers, tracers + state.tracers.variables(), is_zero))
-        return;
-      share_among(state.block.local(levels_.finer({at, plus(at, {1, 1, 1})})), owed, tracers,
-                  commons_, state);
+// All cells choose before any changes, so that the cut has no say.
+void Reflux::settle_debts() {
+  const int tracers = commons_.problem.tracer_count;
+  if (parent_ != nullptr) {
+    State& state = parent_->state();
+    parent_->ghosts().fill_state(state.time, 1);
+    parent_->ghosts().fill(state.counted, std::array{Quantity{}}, 1);
+    std::deque<double> shares;
+    for_each_outside_cell([&](const SideCrossings& side, const Index3& cell, double* amounts) {
+      if (!owes(amounts, tracers)) return;
+      const Correction correction{state, commons_.problem.scheme, cell, amounts};
+      const std::vector<Index3> others = possible_payers(side, cell);
+      const Correction::Split split =
+          owes(amounts, 0)
+              ? correction.split(others)
+              : Correction::Split{0, roomiest(state, others, amounts + crossing::tracer)};
+      for (int d = 0; d < 3; ++d) amounts[crossing::payer(d)] = split.payer[d] - cell[d];
+      shares.push_back(split.share);
     });
+    for_each_outside_cell([&](const SideCrossings& side, const Index3& cell, double* amounts) {
+      if (!owes(amounts, tracers)) return;
+      take_share(side, cell, amounts, shares.front());
+      shares.pop_front();
+    });
+  }
+  for (const SideCrossings& side : sides_) {
+    for (Patch* const* patch : {&parent_, &patch_}) {
+      side.pass_on(patch == &patch_, [&](const Index3& at, const double* amounts) {
+        State& state = (*patch)->state();
+        const Box cells =
+            state.block.local(levels_.finer({at, plus(at, {1, 1, 1})}, patch == &patch_ ? 1 : 0));
+        if (state.counts(cells.begin) && owes(amounts, tracers))
+          share_among(cells, amounts, amounts + crossing::tracer, commons_, state);
+      });
+    }
   }
 }
 

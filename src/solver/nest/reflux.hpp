@@ -7,7 +7,6 @@
 
 namespace solenoid {
 
-/// The ranks of both boxes take part in the last two methods.
 class Reflux {
  public:
   explicit Reflux(const Kin& kin);
@@ -17,25 +16,20 @@ class Reflux {
   void add_fine_step();
 
   /// Call once the box has caught up with its parent's step of dt. Also does the restriction.
-  /// Returns whether a coarse cell of this rank could not afford all of its correction.
-  bool settle(const Restriction& restriction, double dt, bool magnetised);
-
-  /// If so on any rank: gives the rest to the fine cells inside, which must then be restricted.
-  void take_back();
+  /// Collective.
+  void settle(const Restriction& restriction, double dt, bool magnetised);
 
  private:
-  bool correct_cell(const SideCrossings& side, const Index3& at, double* excess, double dt) const;
-  /// Which share of a correction the cell outside takes, and which cell of the lining the rest.
-  struct Split {
-    double share;
-    Index3 payer;
-  };
-  Split split_correction(const SideCrossings& side, const Index3& inside,
-                         const double* excess) const;
+  void for_each_outside_cell(const auto& visit);
   void correct_faces(const SideCrossings& side, const Index3& at, const double* excess) const;
+  void take_share(const SideCrossings& side, const Index3& cell, double* amounts,
+                  double share) const;
+  std::vector<Index3> possible_payers(const SideCrossings& side, const Index3& cell) const;
+  void settle_debts();
   void keep_sound(const Index3& at, const Conserved& before) const;
 
   const Levels& levels_;
+  Communicator communicator_;
   Commons& commons_;
   Patch *parent_, *patch_;
   std::vector<SideCrossings> sides_;
