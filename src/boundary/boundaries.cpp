@@ -233,18 +233,25 @@ void Boundaries::fill_flow(int axis, const Box& across, double time) {
 }
 
 void Boundaries::fill_for_sweep(int axis, const Box& across, double time, const Vec3& swept) {
-  fill(state_.cells, cell_quantities_, axis, ghost_layers, across);
-  fill(state_.tracers, tracer_quantities_, axis, ghost_layers, across);
+  if (seam_ && seam_->axis() == axis) {
+    seam_->fill(state_.cells, cell_quantities_, ghost_layers, across, 0);
+    if (!tracer_quantities_.empty())
+      seam_->fill(state_.tracers, tracer_quantities_, ghost_layers, across, 0);
+  }
+  // Those beyond a rim the sweep makes itself.
+  const auto is_filled = [&](int side) {
+    return physical(axis, side) != nullptr && physical(axis, side)->kind != BoundaryKind::rim;
+  };
   for (int side = 0; side < 2; ++side) {
-    const Boundary* boundary = physical(axis, side);
-    if (boundary == nullptr) continue;
-    const BoundaryKind kind = boundary->kind;
+    if (!is_filled(side)) continue;
+    fill_side(state_.cells, cell_quantities_, axis, side, ghost_layers, across);
+    fill_side(state_.tracers, tracer_quantities_, axis, side, ghost_layers, across);
+    const BoundaryKind kind = physical(axis, side)->kind;
     const Box ghosts = state_.block.beyond(axis, side, ghost_layers, across);
     turn_back(axis, side, ghosts);
     const Grid& grid = state_.block.grid;
     if (kind == BoundaryKind::outflow && axis == 0 && (grid.polar() || grid.spherical()))
       continue_wind(state_, side, across);
-    if (kind == BoundaryKind::rim) keep_rim_warm(state_, axis, side, across);
     if (is_conducting(kind)) tie_ghosts(state_, settings_, axis, side, across);
     pour_in(axis, side, ghosts, time, &swept);
   }

@@ -17,38 +17,39 @@ void continue_rim(const Block& block, Array& array, std::span<const Quantity> qu
     const auto away = [&](Index n) {
       return array.distance(unit(axis, last + outward * n)) - array.distance(unit(axis, last));
     };
-    const std::array inside{away(-1), away(-2)};
-    const std::array<Index, ghost_layers> ghosts{away(1), away(2), away(3)};
+    const Index second = away(-1), third = away(-2);
     const Box cells = across.layer(axis, last);
-    const Index lanes = axis == 0 ? 1 : array.lanes();
-    for_each_row(cells, [&](Index3 at) {
-      for (Index run = 0; at[0] < cells.end[0]; at[0] += run) {
-        run = std::min(lanes - (at[0] & (lanes - 1)), cells.end[0] - at[0]);
-        for (const auto& [place, share] : steepest) {
-          double* first = array.cell(at) + place;
-          for (double* q = first; q < first + run; ++q) {
-            const double a = *q - q[inside[0]], b = q[inside[0]] - q[inside[1]];
-            const double most = share > 0 ? share * std::abs(*q) : HUGE_VAL;
-            const double slope = std::max(0.0, std::min(most, std::min(a, b))) +
-                                 std::min(0.0, std::max(-most, std::max(a, b)));
-            for (Index n = 0; n < layers; ++n) q[ghosts[n]] = *q + (n + 1) * slope;
+    for (Index n = 1; n <= layers; ++n) {
+      const Index ghost = away(n);
+      const auto go_on = [=](double* q, double share) {
+        const double a = *q - q[second], b = q[second] - q[third];
+        const double most = share * std::abs(*q) + (share > 0 ? 0 : HUGE_VAL);
+        q[ghost] = *q + n * (std::max(0.0, std::min(most, std::min(a, b))) +
+                             std::min(0.0, std::max(-most, std::max(a, b))));
+      };
+      for_each_row(cells, [&](Index3 at) {
+        if (axis == 0) {  // Rows lie too far apart for the processor to foresee.
+          double* cell = array.cell(at);
+          const double* later =
+              array.cell(shifted(at, 1, std::min<Index>(6, cells.end[1] - 1 - at[1])));
+          for (const auto& [place, share] : steepest) {
+            __builtin_prefetch(later + place), __builtin_prefetch(later + place + ghost);
+            go_on(cell + place, share);
+          }
+          return;
+        }
+        // Whole tiles, whose other lanes are ghosts that nothing reads.
+        const Index lanes = array.lanes();
+        for (at[0] &= -lanes; at[0] < cells.end[0]; at[0] += lanes) {
+          for (const auto& entry : steepest) {
+            double* tile = array.cell(at) + entry.first;
+#pragma omp simd
+            for (Index lane = 0; lane < lanes; ++lane) go_on(tile + lane, entry.second);
           }
         }
-      }
-    });
+      });
+    }
   }
-}
-
-// Pressure is concave in the conserved variables, so the farthest ghost has the least.
-void keep_rim_warm(State& state, int axis, int side, const Box& across) {
-  if (state.gas.isothermal()) return;
-  const Index outward = side == 0 ? -1 : 1;
-  for_each(across.layer(axis, side * (state.block.cells[axis] - 1)), [&](const Index3& at) {
-    const Conserved last = state.conserved(at);
-    const Conserved farthest = state.conserved(shifted(at, axis, outward * ghost_layers));
-    if (pressure(farthest, state.gas) > 0.25 * pressure(last, state.gas)) return;
-    for (Index n = 1; n <= ghost_layers; ++n) state.set(shifted(at, axis, outward * n), last);
-  });
 }
 
 }  // namespace solenoid

@@ -12,7 +12,4 @@ namespace solenoid {
 void continue_rim(const Block& block, Array& array, std::span<const Quantity> quantities, int axis,
                   int side, Index width, const Box& across);
 
-/// Where that has left the state's ghosts little pressure, makes them copies of the last cell.
-void keep_rim_warm(State& state, int axis, int side, const Box& across);
-
 }  // namespace solenoid

@@ -168,17 +168,30 @@ class RipplePass {
 };
 
 void hand_out_stress(const State& state, Plane& plane) {
+  const int axis = plane.axis;
+  const Array &cells = state.cells, &faces = state.faces;
+  const Index rows = faces.has_rows() ? 1 : 0;
+  // The field in a cell, and v . B. A ghost has no field of its own.
+  const auto read = [&](const Index3& at) SOLENOID_INLINE {
+    const double *q = cells.cell(at), *b = faces.cell(at);
+    const Vec3 field{0.5 * (b[0] + *faces.cell(shifted(at, 0, rows))),
+                     0.5 * (b[lanes] + b[lanes + faces.stride(1)]),
+                     0.5 * (b[2 * lanes] + b[2 * lanes + faces.stride(2)])};
+    return std::pair(field, dot(Vec3{q[lanes], q[2 * lanes], q[3 * lanes]}, field) / q[0]);
+  };
   for_each(plane.flux.box, [&](const Index3& at) HWY_ATTR {
-    const Index3 before = shifted(at, plane.axis, -1);
-    const CellStencil faces{state.faces, at};
-    const double own = ripple(faces(plane.axis, unit(plane.axis, -1)), faces(plane.axis),
-                              faces(plane.axis, unit(plane.axis)));
-    const Vec3 left = state.centre_field(before), right = state.centre_field(at);
+    if (axis == 0) {  // Each face then lies in a row of its own, whose memory is not foreseen.
+      const Index3 later = shifted(at, 1, std::min<Index>(4, plane.flux.box.end[1] - at[1]));
+      prefetch<var::energy>(cells.cell(later)), prefetch<3>(faces.cell(later));
+    }
+    const Index3 before = shifted(at, axis, -1);
+    const double own =
+        ripple(faces(axis, before), faces(axis, at), faces(axis, shifted(at, axis, 1)));
+    const auto [left, left_work] = read(before);
+    const auto [right, right_work] = read(at);
     Conserved& flux = plane.flux(at);
     for (int c = 0; c < 3; ++c) flux.momentum[c] = ripple_stress(own, left[c], right[c]);
-    if (state.gas.isothermal()) return;
-    flux.energy = ripple_stress(own, dot(state.primitive(before).velocity, left),
-                                dot(state.primitive(at).velocity, right));
+    if (!state.gas.isothermal()) flux.energy = ripple_stress(own, left_work, right_work);
   });
 }
 

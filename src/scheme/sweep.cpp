@@ -7,6 +7,7 @@
 #include <hwy/foreach_target.h>
 
 #include "scheme/columns-inl.hpp"
+#include "scheme/rim_ends-inl.hpp"
 #include "scheme/rows-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -45,8 +46,15 @@ Stage::Work start_sweep(Workspace& work, int axis, const std::array<int, 3>& ord
         swept[order[n]] = work.state.block.grid.active(order[n]) ? work.dt : 0;
       work.ghosts.boundaries().fill_for_sweep(axis, slab, work.state.time, swept);
       for (int side = 0; side < 2; ++side) {
-        if (work.ghosts.boundaries().physical(axis, side) == nullptr) continue;
-        pack(work.state, axis, slab, side == 0 ? -ghost_layers : length, channel->incoming(side));
+        const Boundary* boundary = work.ghosts.boundaries().physical(axis, side);
+        if (boundary == nullptr) continue;
+        double* ends = channel->incoming(side);
+        if (boundary->kind == BoundaryKind::rim) {
+          pack(work.state, axis, slab, side * (length - ghost_layers), ends);
+          continue_ends(work.state, side, bundles_in(axis, slab), ends);
+        } else {
+          pack(work.state, axis, slab, side == 0 ? -ghost_layers : length, ends);
+        }
       }
     });
     run_kernel(work, static_cast<Phase>(axis), slab, [&]() HWY_ATTR {

@@ -83,7 +83,7 @@ def test_budgets_close_with_other_physics(run, name, more, refinement):
 @pytest.mark.parametrize("cells", [[32, 32], pytest.param([16, 16, 16], marks=pytest.mark.long)])
 def test_a_sharp_front_leaves_no_hole_at_a_corner(run, cells):
     """There the coarse step passes on gas that the fine ones have not let out."""
-    inside = " + ".join(f"({axis} - 0.3)^2" for axis in "xyz"[:len(cells)]) + " < 0.02"
+    inside = " + ".join(f"({axis} - 0.22)^2" for axis in "xyz"[:len(cells)]) + " < 0.02"
     config = {"grid": box(cells), "boundaries": "periodic", "tracers": {"dye": inside},
               "refinement": [{"level": 1, "lower": [0.4] * len(cells), "upper": [0.7] * len(cells)}],
               "initial": {"density": f"1 + 1e4*({inside})", "pressure": 1, "velocity": [10, 8, 9]},

@@ -65,23 +65,37 @@ void SideCrossings::watch(bool parent_too) const {
 
 /// Those of the last step, for a coarse cell of the lining.
 void SideCrossings::add_crossings(const Patch& patch, const Index3& at, double* values) const {
-  const Box cells = levels_.finer({at, plus(at, {1, 1, 1})}, &patch == patch_ ? 1 : 0);
-  const Box faces = faces_on(patch.state().block.local(cells), axis, side);
-  const Plane& plane = patch.crossings(axis, faces.begin[axis]);
-  for_each(faces, [&](const Index3& face) {
-    const Conserved& amount = plane.flux(face);
-    values[var::density] += amount.density;
-    for (int d = 0; d < 3; ++d) values[var::momentum + d] += amount.momentum[d];
-    values[var::energy] += amount.energy;
-    for (std::size_t t = 0; t < plane.tracer_flux.size(); ++t)
-      values[crossing::tracer + t] += plane.tracer_flux[t](face);
-  });
+  const Block& block = patch.state().block;
+  const int a = (axis + 1) % 3, b = (axis + 2) % 3;
+  Index3 first{}, count{};  // Of the faces.
+  for (int d = 0; d < 3; ++d) {
+    count[d] = &patch == patch_ && levels_.active(d) ? 2 : 1;
+    first[d] = count[d] * (at[d] + (d == axis ? side : 0)) - block.offset[d];
+  }
+  const Plane& plane = patch.crossings(axis, first[axis]);
+  const auto ways_in = [&](const Box& box) {
+    return std::array{box.place(first), box.place(unit(a)) - box.place({}),
+                      box.place(unit(b)) - box.place({})};
+  };
+  const auto [face, next_a, next_b] = ways_in(plane.flux.box);
+  for (Index j = 0; j < count[b]; ++j) {
+    for (Index i = 0; i < count[a]; ++i) {
+      const Index place = face + i * next_a + j * next_b;
+      const Conserved& amount = plane.flux.values[place];
+      values[var::density] += amount.density;
+      for (int d = 0; d < 3; ++d) values[var::momentum + d] += amount.momentum[d];
+      values[var::energy] += amount.energy;
+      for (std::size_t t = 0; t < plane.tracer_flux.size(); ++t)
+        values[crossing::tracer + t] += plane.tracer_flux[t].values[place];
+    }
+  }
+  const std::array edges = ways_in(plane.emf.box);
   for (int n = 0; n < 2; ++n) {
-    const int d = (axis + 1 + n) % 3, e = 3 - axis - d;
+    const int d = n == 0 ? a : b, e = n == 0 ? b : a;
     for (int end = 0; end < 2; ++end) {
-      const Index3 first = faces_on(faces, d, levels_.active(d) ? end : 0).begin;
-      values[crossing::emf(n, end)] +=
-          0.5 * (plane.emf(first)[e] + plane.emf(shifted(first, e, faces.extent(e) - 1))[e]);
+      const Vec3* emf =
+          &plane.emf.values[edges[0] + (levels_.active(d) ? end * count[d] * edges[1 + n] : 0)];
+      values[crossing::emf(n, end)] += 0.5 * (emf[0][e] + emf[(count[e] - 1) * edges[2 - n]][e]);
     }
   }
 }

@@ -142,7 +142,10 @@ void Reflux::settle_debts() {
   if (parent_ != nullptr) {
     State& state = parent_->state();
     parent_->ghosts().fill_state(state.time, 1);
-    parent_->ghosts().fill(state.counted, std::array{Quantity{}}, 1);
+    for (Array* scalars : {&state.counted, &state.tracers}) {
+      for (int v = 0; v < scalars->variables(); ++v)
+        parent_->ghosts().fill(*scalars, std::array{Quantity{v}}, 1);
+    }
     std::deque<double> shares;
     for_each_outside_cell([&](const SideCrossings& side, const Index3& cell, double* amounts) {
       if (!owes(amounts, tracers)) return;
