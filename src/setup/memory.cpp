@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <fstream>
 #include <limits>
 
@@ -53,6 +54,15 @@ MemoryLimits memory_limits() {
     limits.process = std::min(limits.process, static_cast<double>(limit.rlim_cur));
   }
   return limits;
+}
+
+double memory_in_use() {
+  std::array<double, 6> pages{};  // The first is the address space, and the last the data.
+  std::ifstream sizes("/proc/self/statm");
+  for (double& count : pages) sizes >> count;
+  rlimit space{};
+  const bool limits_space = getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY;
+  return (limits_space ? pages.front() : pages.back()) * sysconf(_SC_PAGESIZE);
 }
 
 }  // namespace solenoid

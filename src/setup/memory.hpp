@@ -13,6 +13,9 @@ struct MemoryLimits {
 
 MemoryLimits memory_limits();
 
+/// The bytes that this process has now, as its ulimit counts them. 0 if that is not known.
+double memory_in_use();
+
 /// The least limit of the control groups that `membership` lists, as /proc/self/cgroup does, and of
 /// those above them. Knows both versions of control groups.
 double control_group_limit(const std::filesystem::path& membership,

@@ -201,12 +201,15 @@ void read_parallel(const Communicator& communicator, int ranks, bool planned, co
       communicator, block_bytes(config, block_at(problem.grid, cut, {}, simd_lanes())));
   if (!lack.empty())
     reading.refuse(cells, "the grid needs " + lack + "; use fewer cells or more nodes");
+  // Boxes must leave room for the program, for the copies that move them, and for a checkpoint.
+  constexpr double room_for_files = 32 << 20, room_for_copies = 1.25;
   problem.lack_of_memory = [tracers = problem.tracer_count,
+                            other = memory_in_use() + room_for_files,
                             per_cell = config.source_bytes_per_cell](
                                const Communicator& all, std::span<const Block> blocks) {
     double own = 0;
     for (const Block& block : blocks) own += bytes_of(block, tracers, per_cell);
-    const std::string need = lack_of_memory(all, own);
+    const std::string need = lack_of_memory(all, other + room_for_copies * own);
     return need.empty()
                ? need
                : "the boxes need " + need + "; use smaller boxes, fewer levels or more nodes";
