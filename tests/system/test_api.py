@@ -78,6 +78,18 @@ def test_a_source_is_second_order_and_its_budgets_close(run_case):
     assert (errors[0] / errors[1] > 3.7).all(), errors
 
 
+def test_a_source_closes_its_budgets_in_boxes_that_move(run_case):
+    output = run_case("decay", {
+        **UNIFORM, "constants": {"longest": 1 / 16},
+        "refinement": [{"level": 2, "where": "abs(x - 0.3 - 0.4*t) < 0.05"}],
+    }, "grid.cells=[32]", "initial.density=1 + 0.5*sin(2*pi*x)", "initial.pressure=1", ranks=2)
+    history = output.history
+    assert history["mass"][-1] == pytest.approx(np.exp(0.5), rel=1e-3)
+    assert history["mass"] - history["decay_mass"] == pytest.approx(1, rel=1e-12)
+    assert history["total_energy"] - history["decay_energy"] == pytest.approx(
+        history["total_energy"][0], rel=1e-12)
+
+
 def test_mass_from_a_source_is_not_blamed_on_outflow_sides(run_case):
     output = run_case("decay", {**UNIFORM, "constants": {"longest": 1 / 16}}, "boundaries=outflow",
                       "time.end=2")
@@ -117,7 +129,8 @@ def test_a_torque_spins_a_stretched_ring_of_locally_isothermal_gas(run_case):
     assert (end["pressure"] / end["density"])[0, 0] == pytest.approx(1 / r**2, rel=1e-14)
 
 
-def test_code_gives_the_same_bits_as_formulas(run_case):
+@pytest.mark.parametrize("boxes", ["[]", "[{level: 1, lower: [0, 0], upper: [0.75, 0.5]}]"])
+def test_code_gives_the_same_bits_as_formulas(run_case, boxes):
     inflow = {"density": "1 + t", "pressure": 2, "velocity": {"phi": "0.5*r", "z": 4},
               "magnetic_field": {"phi": "0.125*r", "z": 0.75}, "tracers": {"dye": 1}}
     sides = {"r": ["axis", "outflow"], "z": "outflow"}
@@ -131,8 +144,9 @@ def test_code_gives_the_same_bits_as_formulas(run_case):
                     "vector_potential": {"phi": "0.25*r"}},
         "output": {"history": {"columns": {
             "swirl": {"maximum": "velocity_phi"}, "least": {"minimum": "pressure"},
-            "dyed": {"integral": "tracer_dye*z"}}}}})
-    code = run_case("nozzle", {**CYLINDER, "boundaries": sides, "tracers": {"dye": 0}}, ranks=2)
+            "dyed": {"integral": "tracer_dye*z"}}}}}, f"refinement={boxes}")
+    code = run_case("nozzle", {**CYLINDER, "boundaries": sides, "tracers": {"dye": 0}},
+                    f"refinement={boxes}", ranks=2)
     code.assert_same_bits(formulas)
 
 
