@@ -12,8 +12,8 @@ from conftest import CONFIGS, PROGRAM, Output, command, solenoid
 VORTEX = CONFIGS / "orszag_tang.yaml"
 SMALL = ["grid.cells=[24,21]", "time.end=1e6", "output.history.every_steps=7"]
 # One box goes round, and others come and go with the densest gas.
-MOVING_BOXES = ("refinement=[{level: 2, where: 'abs(x - 0.5 - 0.25*sin(5*t)) + abs(y - 0.5) < 0.05'},"
-                " {level: 1, where: density > 0.35}]")
+MOVING_BOXES = ("refinement=[{level: 1, where: density > 0.35},"
+                " {level: 2, where: 'abs(x - 0.5 - 0.25*sin(5*t)) + abs(y - 0.5) < 0.05'}]")
 
 
 def wait_for(condition, seconds=60):
