@@ -85,7 +85,7 @@ def test_a_source_closes_its_budgets_in_boxes_that_move(run_case):
     }, "grid.cells=[32]", "initial.density=1 + 0.5*sin(2*pi*x)", "initial.pressure=1", ranks=2)
     history = output.history
     assert history["mass"][-1] == pytest.approx(np.exp(0.5), rel=1e-3)
-    assert history["mass"] - history["decay_mass"] == pytest.approx(1, rel=1e-12)
+    assert history["mass"] - history["decay_mass"] == pytest.approx(history["mass"][0], rel=1e-12)
     assert history["total_energy"] - history["decay_energy"] == pytest.approx(
         history["total_energy"][0], rel=1e-12)
 

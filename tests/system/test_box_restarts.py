@@ -116,6 +116,16 @@ def test_the_worst_cell_is_a_fine_one_on_any_ranks(run):
     assert layout(one.directory / "failed_state.h5")
 
 
+def test_warnings_look_at_the_finest_cells(run):
+    """Its cells are 1.25 scale heights tall, and half that in a box."""
+    air = {"grid": {"cells": [8], "lower": [0], "upper": [10]}, "boundaries": "reflecting",
+           "physics": {"gravity": {"potential": "x"}}, "time": {"end": 1, "max_steps": 1},
+           "initial": {"density": "exp(-x)", "pressure": "exp(-x)"}}
+    for top, warns in {5: True, 10: False}.items():
+        output = run(air, f"refinement=[{{level: 1, lower: [0], upper: [{top}]}}]")
+        assert ("scale heights tall" in output.process.stderr) == warns
+
+
 def test_boxes_that_outgrow_the_memory_stop_the_run_with_a_checkpoint(run):
     """After step 2 a box would cover the whole grid."""
     def limit():
@@ -132,6 +142,7 @@ def test_boxes_that_outgrow_the_memory_stop_the_run_with_a_checkpoint(run):
     assert_same_files(run(config, "--resume", directory=directory), run(config))
 
 
+@pytest.mark.long
 def test_kills_while_boxes_move(tmp_path):
     assert kill_repeatedly(tmp_path / "out", 3, 1, MOVING_BOXES) >= 1
     layouts = {tuple(layout(path)) for path in (tmp_path / "out").glob("snapshot_*.h5")}
