@@ -99,7 +99,8 @@ def check_yt(path):
     return dataset
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [pytest.param(case, marks=() if case == "3d" else pytest.mark.long)
+                                  for case in CASES])
 def test_yt_and_paraview_see_the_finest_cells(run, case):
     output = run(CASES[case])
     check_paraview(output.directory / "snapshots.xdmf", output.snapshots)
@@ -123,6 +124,7 @@ def test_yt_and_paraview_see_the_finest_cells(run, case):
         assert "boxes" not in file and file.attrs["format_version"] == 1
 
 
+@pytest.mark.long
 def test_boxes_have_their_own_values_in_every_format_on_any_ranks(run):
     fields = ["density", "velocity", "potential", "faces"]
     config = nested([16, 12], physics={"gravity": {"potential": "0.1*sin(2*pi*x)*cos(pi*y)"}},
@@ -151,6 +153,7 @@ def test_boxes_have_their_own_values_in_every_format_on_any_ranks(run):
     assert "there is no potential" in refused.process.stderr
 
 
+@pytest.mark.long
 def test_paraview_follows_boxes_that_come_and_go(run):
     config = box([16, 12], time={"end": 1, "max_steps": 12},
                  refinement=[{"level": 1, "where": "t > 0.01 and t < 0.05 and abs(x - 0.5) < 0.1"}],
@@ -200,6 +203,7 @@ def test_check_counts_boxes(run, tmp_path):
     assert "the boxes need" in solenoid("check", *huge, status=2).stderr
 
 
+@pytest.mark.long
 def test_a_run_starts_from_the_boxes_of_a_snapshot_or_says_why_not(run):
     config = nested([16, 12])
     snapshot = run(config).snapshots[-1]

@@ -44,6 +44,7 @@ def test_moving_boxes_resume_to_the_same_bits_on_any_ranks(run):
     {**RINGS, "refinement": [{"level": 2, "lower": [0, 1], "upper": [0.5, 2]}]},
     box([16], refinement=[{"level": 3, "where": "density > 2.9"}]),
 ], ids=["3d", "cylindrical", "1d"])
+@pytest.mark.long
 def test_other_grids_resume_to_the_same_bits(run, config):
     chain = run(config, "time.max_steps=1").directory
     assert_same_files(run(config, "--resume", directory=chain), run(config))
@@ -67,6 +68,7 @@ def test_a_resume_changes_boxes_and_conserves_everything(run):
     assert history["max_div_b"].max() < 1e-13
 
 
+@pytest.mark.long
 def test_only_a_change_that_bears_on_the_boxes_renews_them(run):
     """The flow is first looked at again after step 2."""
     config = {**FOLLOWING, "time": {"end": 1, "max_steps": 2}}
@@ -93,6 +95,7 @@ def test_a_checkpoint_with_a_damaged_box_is_passed_over(run, damage):
     assert last.read_bytes() == sound
 
 
+@pytest.mark.long
 def test_a_failed_step_is_retried_with_its_boxes(run):
     boxes = {"refinement": [{"level": 1, "where": "x < 0.1 + 4*t"}]}
     plain = run({**with_inflow(), **boxes}).history
@@ -105,6 +108,7 @@ def test_a_failed_step_is_retried_with_its_boxes(run):
     assert_same_files(run(config, "--resume", directory=chain), straight)
 
 
+@pytest.mark.long
 def test_the_worst_cell_is_a_fine_one_on_any_ranks(run):
     config = box([16, 12], refinement=[{"level": 1, "lower": [0.5, 0], "upper": [0.75, 0.5]}],
                  time={"end": 1, "min_dt": 0.5})
