@@ -20,7 +20,7 @@ COMMANDS = {
     "spectrum": "power spectra of kinetic, magnetic, velocity or any field",
     "distribution": "the share of the volume at each value of a field",
     "movie": "images, or in 1D cuts, of every snapshot",
-    "list": "prints the snapshots, fields and history columns that there are",
+    "list": "prints the snapshots, boxes, fields and history columns that there are",
 }
 EXAMPLES = """examples:
   solenoid-plot out/orszag_tang
@@ -96,6 +96,9 @@ def _add_options(parser: argparse.ArgumentParser, command: str) -> None:
         parser.add_argument("--linear", dest="log", action="store_const", const=False)
     if command in ("image", "movie"):
         _add_image_options(parser)
+    if command in ("overview", "image", "movie"):
+        parser.add_argument("--no-outlines", dest="outlines", action="store_false",
+                            help="leave out the outlines of nested boxes")
     if command in ("cut", "profile"):
         parser.add_argument("--along", metavar="AXIS",
                             help="default: r if polar or spherical, else the one with most cells")
@@ -103,6 +106,8 @@ def _add_options(parser: argparse.ArgumentParser, command: str) -> None:
         parser.add_argument("--exact", action="store_true", help="add a tube's exact solution")
     if command == "spectrum":
         parser.add_argument("--slope", type=number, help="add a power law, such as -5/3")
+        parser.add_argument("--level", type=int, metavar="N",
+                            help="use nested boxes, on a uniform grid of this level")
     if command == "movie":
         parser.add_argument("--fps", type=positive, default=15, help="default: 15")
 

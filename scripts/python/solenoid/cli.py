@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import re
 import sys
+import warnings
 from argparse import Namespace
 from pathlib import Path
 from typing import Any, Sequence
@@ -12,8 +13,9 @@ from matplotlib.figure import Figure
 
 from . import movie, plots
 from .arguments import parse
-from .errors import InputError, RunError
+from .errors import BaseGridWarning, InputError, RunError
 from .exact import exact_solution
+from .resampling import uniform
 from .run import Run
 from .snapshot import Snapshot
 from .style import caption
@@ -48,7 +50,8 @@ def _destination(args: Namespace, suffix: str) -> Path:
 
 def _image_options(args: Namespace) -> dict[str, Any]:
     return {"lines": max(2, round(args.line_count)) if args.lines else 0, "arrows": args.arrows,
-            "log": args.log, "limits": args.range, "cmap": args.cmap, "mirror": args.mirror}
+            "log": args.log, "limits": args.range, "cmap": args.cmap, "mirror": args.mirror,
+            "outlines": args.outlines}
 
 
 def _figure(args: Namespace) -> Figure:
@@ -56,13 +59,16 @@ def _figure(args: Namespace) -> Figure:
         return plots.history_figure(Run(_directory(args)), args.names, args.log)
     snapshot = _snapshot(args)
     if args.command == "overview":
-        return plots.overview(snapshot, Run(args.path) if args.path.is_dir() else None)
+        return plots.overview(snapshot, Run(args.path) if args.path.is_dir() else None,
+                              args.outlines)
     if args.command == "cut":
         exact = exact_solution(snapshot) if args.exact else None
         return plots.cut_figure(snapshot, args.names or plots.primitives(snapshot), args.along,
                                 exact, args.log)
     if args.command == "spectrum":
         figure, axes = plots.panels(1, caption(snapshot), (6.4, 4.2))
+        if args.level is not None:
+            snapshot = uniform(snapshot, args.level)
         plots.spectrum(axes[0], snapshot, args.names or ("kinetic", "magnetic"), slope=args.slope)
         return figure
     names = args.names or plots.primitives(snapshot)[:1]
@@ -89,7 +95,11 @@ def _write_picture(args: Namespace) -> Path:
 def _write_movie(args: Namespace) -> Path:
     path = _destination(args, ".mp4")
     movie.check_can_encode(path)
-    snapshots = [snapshot.slice(**dict(args.at)) for snapshot in Run(args.path, args.slices)]
+    snapshots = list(Run(args.path, args.slices))
+    if any(snapshot.nested for snapshot in snapshots):
+        for snapshot in snapshots:  # Boxes come and go, but all frames show the same range.
+            snapshot.nested = True
+    snapshots = [snapshot.slice(**dict(args.at)) for snapshot in snapshots]
     if not snapshots:
         raise InputError(f"{args.path} holds no snapshots")
     names = args.names or plots.primitives(snapshots[0])[:1]
@@ -104,11 +114,23 @@ def _list(args: Namespace) -> None:
     for index, snapshot in enumerate(snapshots):
         print(f"{index:5}  {snapshot.path.name}  t = {snapshot.time:g}  step {snapshot.step}")
     if snapshots:
+        for box in snapshots[-1].boxes:
+            cells = " x ".join(str(box.coordinates(axis).size) for axis in box.axes)
+            spans = ("{} = {:g}:{:g}".format(axis, *box.bounds(axis)) for axis in box.axes)
+            print(f"box: level {box.level}", f"{cells or 1} cells", *spans, sep=", ")
         print("fields:", *snapshots[-1].available(*snapshots[-1].fields))
     if run is not None and run.slices:
         print("slices:", *run.slices)
     if run is not None and (run.directory / "history.csv").exists():
         print("history:", *run.history)
+
+
+def _write(args: Namespace) -> None:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", BaseGridWarning)
+        print("Wrote", _write_movie(args) if args.command == "movie" else _write_picture(args))
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        print(f"solenoid-plot: warning: {message}", file=sys.stderr)
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -119,7 +141,7 @@ def main(words: Sequence[str] | None = None) -> int:
         if args.command == "list":
             _list(args)
         else:
-            print("Wrote", _write_movie(args) if args.command == "movie" else _write_picture(args))
+            _write(args)
     except (InputError, RunError, OSError) as error:
         print(f"solenoid-plot: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

@@ -42,7 +42,7 @@ def _hide_round_off(ax: Axes, values: Array) -> None:
 def _frame(ax: Axes, snapshot: Snapshot, axis: str, title: str, values: Array,
            log: bool | None) -> None:
     """A stretched radius that spans over a decade gets a logarithmic scale."""
-    lower, upper = snapshot.bounds(axis)
+    lower, upper = snapshot.window(axis)
     if axis == "r" and axis in snapshot.grid.stretched and 0 < 10 * lower < upper:
         ax.set_xscale("log")
     ax.set(xlabel=axis_label(axis), xlim=(lower, upper), yscale="log" if log else "linear")
@@ -55,7 +55,8 @@ def cut(ax: Axes, snapshot: Snapshot, name: str, *, along: str | None = None,
     """A field along a line; as dots under a line if `exact_solution(snapshot)` is given."""
     line = line_through(snapshot, along)
     axis, = line.axes
-    x, values = line.coordinates(axis), line[name]
+    x = statistics.finest(line, lambda part: part.coordinates(axis))
+    x, values = np.sort(x), statistics.finest(line, name)[np.argsort(x)]
     if exact is None:
         ax.plot(x, values, linewidth=1.2)
     else:
@@ -110,6 +111,8 @@ def spectrum(ax: Axes, snapshot: Snapshot, names: Sequence[str] = ("kinetic", "m
                       linewidth=0.8, label=f"$k^{{{slope:.3g}}}$")
             slope = None
     ax.set(xlabel=r"$k/2\pi$", ylabel="$E(k)$")
+    if snapshot.boxes:
+        ax.set_title(f"level {snapshot.level}, without the boxes", loc="right", fontsize="small")
     if ax.lines:
         ax.legend(frameon=False, fontsize="small")
     else:
@@ -119,7 +122,7 @@ def spectrum(ax: Axes, snapshot: Snapshot, names: Sequence[str] = ("kinetic", "m
 def distribution(ax: Axes, snapshot: Snapshot, name: str = "density", *,
                  log: bool | None = None) -> None:
     """How the volume is shared among the values of a field."""
-    log = not is_signed(name) if log is None else log
+    log = not (is_signed(name) or name == "potential") if log is None else log
     edges, share = statistics.distribution(snapshot, name, log=log)
     ax.stairs(share, edges, linewidth=1.2)
     ax.set(xlabel=f"ln({label(name)})" if log else label(name), ylabel="probability density",

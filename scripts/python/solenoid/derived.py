@@ -8,7 +8,7 @@ from typing import Callable
 import numpy as np
 
 from .errors import InputError
-from .grid import Array, Grid
+from .grid import Array, Grid, interpolate
 from .region import Region
 
 Recipe = Callable[[Region], Array]
@@ -76,16 +76,46 @@ def face_field(whole: Region, axis: str) -> Array:
     name, dimension = f"magnetic_field_{axis}", 2 - whole.grid.number(axis)
     if f"faces/{name}" in whole.file:
         return np.asarray(whole.file["faces"][name], dtype=float)
-    cells, centres = whole[name], whole.grid.centres(axis)
-    below = np.clip(np.arange(centres.size + 1) - 1, 0, centres.size - 2)
-    share = whole.grid.along(axis, (whole.grid.nodes(axis) - centres[below])
-                             / np.diff(centres)[below])
-    return np.asarray((1 - share) * np.take(cells, below, dimension)
-                      + share * np.take(cells, below + 1, dimension))
+    return interpolate(whole[name], dimension, whole.grid.centres(axis), whole.grid.nodes(axis))
+
+
+def div_b(region: Region) -> Array:
+    """The net flux out of each cell over its volume: what the solver keeps at round-off."""
+    grid, total = region.grid, np.zeros(region.shape)
+    for normal in grid.axes:
+        if f"faces/magnetic_field_{normal}" not in region.file:
+            raise InputError(f"{region.filename} was written without the faces, which div_b needs")
+        faces = [slice(cells.start, cells.stop + (axis == normal))
+                 for axis, cells in zip(grid.axes, region.box)]
+        flux = np.asarray(region.file[f"faces/magnetic_field_{normal}"][tuple(faces[::-1])], float)
+        for axis, index in zip(grid.axes, faces):
+            flux = flux * grid.along(axis, grid.size_factor(axis, normal)[index])
+        total += np.diff(flux, axis=2 - grid.number(normal))
+    for axis, index in zip(grid.axes, region.index[::-1]):
+        total /= grid.along(axis, grid.size_factor(axis)[index])
+    return total
 
 
 def has_flux_function(grid: Grid, cut_axis: str | None) -> bool:
     return len(grid.active) == 2 and cut_axis is None
+
+
+def _joined(nodes: Array, grid: Grid, coarser: Region) -> Array:
+    """A nested box's flux function, raised to meet that of the box around it on all four sides.
+
+    With stored faces that adds a constant. Without them it also spreads the errors of the two sums
+    over the box (a Coons patch), so that field lines do not break.
+    """
+    around = flux_on_nodes(coarser)
+    points = [grid.nodes(axis) for axis in reversed(grid.active)]
+    for dimension, axis in enumerate(reversed(grid.active)):
+        around = interpolate(around, dimension, coarser.grid.nodes(axis), points[dimension][::2])
+    for dimension, x in enumerate(points):
+        gap = np.take(around - nodes[::2, ::2], [0, -1], dimension)
+        along = points[1 - dimension]
+        gap = interpolate(gap, 1 - dimension, along[::2], along)
+        nodes = nodes + interpolate(gap, dimension, x[[0, -1]], x)
+    return nodes
 
 
 def flux_on_nodes(region: Region) -> Array:
@@ -110,6 +140,8 @@ def flux_on_nodes(region: Region) -> Array:
     nodes[1:] = nodes[0] + np.cumsum(through(first), axis=0)
     if missing == grid.components[1]:  # Then the plane and its normal are left-handed.
         nodes = -nodes
+    if (coarser := region.coarser()) is not None:
+        nodes = _joined(nodes, grid, coarser)
     columns, rows = (region.box[grid.number(axis)] for axis in grid.active)
     return nodes[rows.start:rows.stop + 1, columns.start:columns.stop + 1]
 
@@ -137,6 +169,7 @@ def recipes(grid: Grid) -> dict[str, Recipe]:
         "mach": lambda region: speed(region) / sound_speed(region),
         "alfven_mach": lambda region: speed(region) / alfven_speed(region),
         "div_v": partial(divergence, vector="velocity"),
+        "div_b": div_b,
         "flux_function": flux_function,
     }
     for name, vector in CURLS.items():

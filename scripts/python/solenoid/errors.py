@@ -13,6 +13,10 @@ class RunError(RuntimeError):
     """Work that was rightly asked for has failed: exit status 1."""
 
 
+class BaseGridWarning(UserWarning):
+    """A result leaves out the finer cells of nested boxes."""
+
+
 def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
     """The error for a name that is none of the choices."""
     known = list(choices)

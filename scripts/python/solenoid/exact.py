@@ -42,7 +42,7 @@ class ExactSolution:
         if name not in self.fields:
             raise unknown("exact solution for", name, self.fields)
         axis, = line.axes
-        x = np.linspace(*line.bounds(axis), self.position.size)
+        x = np.linspace(*line.window(axis), self.position.size)
         distance = sum(share * (x if each == axis else line.coordinates(each))
                        for share, each in zip(self.normal, line.grid.axes))
         return x, np.interp(distance, self.position, self.fields[name])

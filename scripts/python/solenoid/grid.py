@@ -17,6 +17,18 @@ AXES = {"cartesian": ("x", "y", "z"), "cylindrical": ("r", "z", "phi"),
 ANGLES = ("theta", "phi")
 
 
+def interpolate(values: Array, dimension: int, known: Array, wanted: Array,
+                linear: bool = True) -> Array:
+    """From points along one dimension to others: on straight lines, or from the nearest point."""
+    if not linear:
+        return np.take(values, np.searchsorted((known[1:] + known[:-1]) / 2, wanted), dimension)
+    below = np.clip(np.searchsorted(known, wanted) - 1, 0, known.size - 2)
+    share = (wanted - known[below]) / np.diff(known)[below]
+    share = share.reshape(-1, *[1] * (values.ndim - 1 - dimension))
+    return np.asarray((1 - share) * np.take(values, below, dimension)
+                      + share * np.take(values, below + 1, dimension))
+
+
 @dataclass(frozen=True)
 class Grid:
     """Every tuple has three entries, in the order of `axes`. Arrays have the opposite order."""
@@ -104,6 +116,21 @@ class Grid:
                              f"which runs from {lower:g} to {upper:g}")
         starts = self.nodes(axis)[:-1] - 1e-9 * self.widths(axis)
         return int(np.searchsorted(starts, position, side="right")) - 1
+
+    def cells_between(self, axis: str, low: float, high: float) -> range:
+        """Those whose centres lie in a range."""
+        centres = self.centres(axis)
+        inside = np.flatnonzero((centres >= low) & (centres <= high))
+        return range(inside[0], inside[-1] + 1) if inside.size else range(0)
+
+    def cells_touching(self, axis: str, low: float, high: float) -> range:
+        """Those that a range reaches into. A lone one gets a neighbour, to keep its axis."""
+        shared = np.diff(np.clip(self.nodes(axis), low, high))
+        inside = np.flatnonzero(shared > 1e-6 * np.minimum(self.widths(axis), high - low))
+        if inside.size == 0 or not low < high:
+            return range(0)
+        first = max(0, min(inside[0], shared.size - 2))
+        return range(first, min(max(inside[-1] + 1, first + 2), shared.size))
 
     def along(self, axis: str, values: Array) -> Array:
         """Values along one axis, shaped so that they broadcast over the others."""

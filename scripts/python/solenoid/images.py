@@ -1,10 +1,11 @@
-"""Images of a plane, with field lines or arrows."""
+"""Images of a plane, with field lines, arrows and the outlines of nested boxes."""
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 
 from .grid import Array
 from .planes import Plane
@@ -38,7 +39,7 @@ def flux_levels(snapshot: Snapshot, count: int) -> Array:
 def field_lines(ax: Axes, plane: Plane, count: int = 24, colour: str = "white") -> None:
     """Contours of the flux function; on a cut through 3D, lines along the field in the plane."""
     if plane.snapshot.has_flux_function:
-        levels = flux_levels(plane.snapshot, count)
+        levels = flux_levels(plane.cells, count)
         if levels.size > 1:
             ax.contour(*plane.corners(), plane.flux(), levels, colors=colour, linewidths=0.5,
                        linestyles="solid", alpha=0.7)
@@ -59,9 +60,17 @@ def _arrows(ax: Axes, plane: Plane, vector: str, colour: str) -> None:
                      fontproperties={"size": "small"})
 
 
+def _outlines(ax: Axes, plane: Plane) -> None:
+    """Dark with a pale edge, so that they show on any colour and differ from field lines."""
+    for corners in plane.outlines():
+        ax.fill(*corners, fill=False, edgecolor="black", linewidth=0.5, zorder=3,
+                path_effects=[withStroke(linewidth=1.3, foreground="white", alpha=0.7)])
+
+
 def image(ax: Axes, snapshot: Snapshot, name: str, *, lines: int = 0, arrows: str | None = None,
           log: bool | None = None, limits: tuple[float, float] | None = None,
-          cmap: str | None = None, scale: Scale | None = None, mirror: bool = True) -> Any:
+          cmap: str | None = None, scale: Scale | None = None, mirror: bool = True,
+          outlines: bool = True) -> Any:
     """Draws a field with its colour bar, about `lines` field lines, and a vector's `arrows`."""
     plane = Plane(snapshot, mirror)
     values = plane.values(name)
@@ -80,6 +89,8 @@ def image(ax: Axes, snapshot: Snapshot, name: str, *, lines: int = 0, arrows: st
         field_lines(ax, plane, lines, ink)
     if arrows:
         _arrows(ax, plane, arrows, ink)
+    if outlines:
+        _outlines(ax, plane)
     ax.set(xlabel=plane.chart.labels[0], ylabel=plane.chart.labels[1], xlim=across, ylim=up)
     ax.set_title(label(name), loc="left")
     ax.locator_params("x", nbins=6 if plane.aspect < 2 else 3)

@@ -18,6 +18,7 @@ from .errors import InputError, RunError
 from .planes import Plane
 from .plots import cut_figure, image_figure
 from .snapshot import Snapshot
+from .statistics import finest
 from .style import choose_scale
 
 Draw = Callable[[Snapshot], Figure]
@@ -47,7 +48,8 @@ def steady_drawing(snapshots: Sequence[Snapshot], names: Sequence[str], log: boo
 
     def frames(name: str) -> Iterator[Any]:
         for each in progress(snapshots, f"range of {name}"):
-            yield each[name] if is_line else Plane(each, options.get("mirror", True)).values(name)
+            yield (finest(each, name) if is_line
+                   else Plane(each, options.get("mirror", True)).values(name))
 
     scales = {name: choose_scale(name, frames(name), bool(log) if is_line else log, limits, cmap)
               for name in names}

@@ -9,6 +9,7 @@ import numpy as np
 from .charts import chart_of
 from .errors import InputError
 from .grid import ANGLES, Array
+from .resampling import merged
 from .snapshot import Snapshot
 from .style import is_signed
 
@@ -42,6 +43,7 @@ class Plane:
 
     A three-dimensional snapshot is cut across its last axis. A meridional plane goes on beyond the
     axis of symmetry, where r or theta counts as negative. A long cylinder is laid on its side.
+    Nested boxes are `merged` into one layer of `cells`.
     """
 
     def __init__(self, snapshot: Snapshot, mirror: bool = True) -> None:
@@ -51,8 +53,9 @@ class Plane:
         if len(snapshot.axes) == 3:
             snapshot = main_layer(snapshot, snapshot.axes[2])
         self.snapshot, grid = snapshot, snapshot.grid
+        self.cells = merged(snapshot)
         self._meridian = "theta" if "theta" in grid.axes else "r"
-        self._far_side = _far_side(snapshot, self._meridian) if mirror else None
+        self._far_side = _far_side(self.cells, self._meridian) if mirror else None
         self.mirrored = self._far_side is not None
         width, height = (float(np.ptp(self.bounds(axis))) for axis in snapshot.axes)
         self.turned = (grid.cylindrical and height > 1.2 * width) or snapshot.axes == ANGLES
@@ -61,7 +64,7 @@ class Plane:
 
     def nodes(self, axis: str) -> Array:
         """If the two sides do not meet on the axis, two empty cells lie between them."""
-        x = self.snapshot.nodes(axis)
+        x = self.cells.nodes(axis)
         if self.mirrored and axis == self._meridian:
             return np.concatenate([-x[x != 0][::-1], [0], x[x != 0]])
         return x
@@ -77,7 +80,7 @@ class Plane:
     @property
     def is_uniform(self) -> bool:
         """Whether the cells are equal rectangles, and the coordinates those of the page."""
-        grid = self.snapshot.grid
+        grid = self.cells.grid
         return (grid.geometry in ("cartesian", "cylindrical")
                 and not set(self.snapshot.axes) & set(grid.stretched))
 
@@ -101,7 +104,7 @@ class Plane:
     @property
     def extent(self) -> list[tuple[float, float]]:
         """The limits of the page, across and up."""
-        rows = self._rows(self.snapshot.nodes(self.up))[0]
+        rows = self._rows(self.cells.nodes(self.up))[0]
         if self.mirrored and self.up == self._meridian:
             rows = np.append(rows, -rows)
         rim = self.chart.to_page(*np.meshgrid(self.bounds(self.across), rows))
@@ -117,7 +120,7 @@ class Plane:
         if self.mirrored:
             place = 1 - self.snapshot.axes.index(self._meridian)
             parts = [np.flip(far, place), near]
-            if self.snapshot.bounds(self._meridian)[0] != 0:
+            if self.cells.bounds(self._meridian)[0] != 0:
                 parts.insert(1, np.nan * np.take(near, [0] if on_nodes else [0, 0], place))
             elif on_nodes:
                 parts[1] = np.delete(near, 0, place)
@@ -125,23 +128,40 @@ class Plane:
         return near.T if self.turned else near
 
     def values(self, name: str, mirror_sign: float = 1) -> Array:
-        near = self.snapshot[name]
+        return self._both_sides(name, self.cells[name], mirror_sign)
+
+    def _both_sides(self, name: str, near: Array, mirror_sign: float) -> Array:
         if self._far_side is None:
             return self._join(near, near)
-        if self._far_side is not self.snapshot:
+        if self._far_side is not self.cells:
             return self._join(near, mirror_sign * self._far_side[name])
         half_turn = -1 if is_signed(name) and name.endswith(("_x", "_y")) else 1
         return self._join(near, half_turn * mirror_sign * near)
 
     def flux(self) -> Array:
         """The flux function at the `corners`."""
-        flux = self.snapshot.flux_on_nodes()
+        flux = self.cells.flux_on_nodes()
         return self._join(flux, flux, on_nodes=True)
+
+    def outlines(self) -> list[tuple[Array, Array]]:
+        """The corners on the page of each nested box, and of its mirror image."""
+        outlines = []
+        for box in self.snapshot.boxes:
+            sides = [{axis: box.grid.bounds(axis) for axis in box.axes}]
+            if self.mirrored:
+                inner, outer = sides[0]["r"]
+                radii = [(inner, outer), (-outer, -inner)] if inner else [(-outer, outer)]
+                sides = [{**sides[0], "r": each} for each in radii]
+            outlines += [(np.take(side[self.across], [0, 1, 1, 0]),
+                          np.take(side[self.up], [0, 0, 1, 1])) for side in sides]
+        return outlines
 
     def vectors(self, vector: str, count: int) -> list[Array]:
         """Even positions across and up the page, at most about `count` of each, and the vector's
         components there. Those are NaN outside the grid."""
-        parts = [self.values(f"{vector}_{axis}", -1 if axis == self._meridian else 1)
+        smooth = merged(self.snapshot, linear=True)
+        parts = [self._both_sides(f"{vector}_{axis}", smooth[f"{vector}_{axis}"],
+                                  -1 if axis == self._meridian else 1)
                  for axis in self.chart.components]
         if self.is_uniform:
             x, y = (self.coordinates(axis) for axis in (self.across, self.up))

@@ -121,7 +121,8 @@ def _overview_of_line(snapshot: Snapshot, spare: int) -> Figure:
     return cut_figure(snapshot, names, exact=exact, spare=spare)
 
 
-def _overview_of_planes(snapshot: Snapshot, spare: int) -> tuple[Figure, list[Axes]]:
+def _overview_of_planes(snapshot: Snapshot, spare: int,
+                        outlines: bool) -> tuple[Figure, list[Axes]]:
     plane = Plane(snapshot)
     names = _telling_fields(plane.snapshot)
     views = [(plane.snapshot, name) for name in names]
@@ -132,13 +133,13 @@ def _overview_of_planes(snapshot: Snapshot, spare: int) -> tuple[Figure, list[Ax
     figure, axes = panels(len(views) + spare, caption(snapshot), _image_size(plane, 3.0))
     lines = 24 if snapshot.available("field_strength") else 0
     for ax, (view, name) in zip(axes, views):
-        image(ax, view, name, lines=lines if name == names[0] else 0)
-        for axis, position in view.layers.items():
+        image(ax, view, name, lines=lines if name == names[0] else 0, outlines=outlines)
+        for axis, position in view.places.items():
             ax.set_title(f"{axis_label(axis)} = {position:.3g}", loc="right", fontsize="small")
     return figure, axes
 
 
-def overview(snapshot: Snapshot, run: Run | None = None) -> Figure:
+def overview(snapshot: Snapshot, run: Run | None = None, outlines: bool = True) -> Figure:
     """The fields that say most, and the energies over time if the run has a history."""
     table = run.history if run is not None and (run.directory / "history.csv").exists() else None
     spare = 0 if table is None else 1
@@ -146,7 +147,7 @@ def overview(snapshot: Snapshot, run: Run | None = None) -> Figure:
         figure = _overview_of_line(snapshot, spare)
         axes = figure.axes
     else:
-        figure, axes = _overview_of_planes(snapshot, spare)
+        figure, axes = _overview_of_planes(snapshot, spare, outlines)
     if table is not None:
         _energies(axes[-1], table)
     return figure

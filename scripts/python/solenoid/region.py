@@ -7,6 +7,7 @@ from typing import Any, Mapping
 import numpy as np
 
 from .errors import InputError
+from .files import Box
 from .grid import ANGLES, Array, Grid
 
 # The axis along which the faces that hold each component widen.
@@ -43,12 +44,17 @@ def _slope_weights(below: Array, above: Array, x: Array, is_angle: bool) -> tupl
 class Region:
     """A box of cells in an open file. Its arrays have three dimensions, first axis last."""
 
-    file: Any
+    file: Any  # Or the group of a nested box.
     grid: Grid
     attributes: Mapping[str, Any]
     box: tuple[range, ...]
     cut_axis: str | None = None  # If the file is itself one layer of a thicker grid.
     at_centres: bool = False  # Whether to turn means over faces into values at the centres.
+    parent: Box | None = None  # The box around, if these cells are of a nested one.
+
+    @property
+    def filename(self) -> str:
+        return str(self.file.file.filename)
 
     @property
     def index(self) -> tuple[slice, ...]:
@@ -75,6 +81,13 @@ class Region:
     def whole(self) -> Region:
         return replace(self, box=tuple(range(count) for count in self.grid.cells))
 
+    def coarser(self) -> Region | None:
+        """The whole of the `parent`."""
+        if self.parent is None:
+            return None
+        return replace(self, file=self.file[self.parent.group], grid=self.parent.grid,
+                       parent=self.parent.parent).whole()
+
     def __getitem__(self, name: str) -> Array:
         axis = WIDENING.get((self.grid.geometry, name)) if self.at_centres else None
         if axis and self.grid.cells[self.grid.number(axis)] > 2:
@@ -83,7 +96,7 @@ class Region:
             return np.asarray(self.file["fields"][name][self.index], dtype=float)
         if name == "pressure" and self.constant_sound_speed > 0:
             return self.constant_sound_speed ** 2 * self["density"]
-        raise InputError(f"{self.file.filename} was written without the field '{name}'")
+        raise InputError(f"{self.filename} was written without the field '{name}'")
 
     def _centred(self, name: str, axis: str) -> Array:
         """Beside a pole a face is a sector, whose mean lies a sixth of a cell from its centre."""
@@ -99,7 +112,7 @@ class Region:
     def derivative(self, name: str, axis: str) -> Array:
         """Per length. Second order: centred, across a periodic edge too, and else one-sided."""
         if axis == self.cut_axis:
-            raise InputError(f"{self.file.filename} is one layer of cells, so it has no "
+            raise InputError(f"{self.filename} is one layer of cells, so it has no "
                              f"derivatives along {axis}; use a full snapshot")
         if axis not in self.grid.active:
             return np.zeros(self.shape)

@@ -3,86 +3,111 @@ from __future__ import annotations
 
 import copy
 import os
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Iterator, Mapping, Union
 
-import h5py
 import numpy as np
 
 from .derived import flux_on_nodes, has_flux_function, recipes
 from .errors import InputError, unknown
-from .grid import ANGLES, AXES, Array, Grid
+from .files import Box, opened, read_boxes, read_grid, text
+from .grid import ANGLES, Array
 from .region import Region
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
-
-@contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    if not path.is_file():
-        raise InputError(f"there is no file {path}")
-    try:
-        with ExitStack() as stack:
-            try:
-                file = h5py.File(path, "r")
-            except OSError as error:
-                if "unable to lock" not in str(error).lower():
-                    raise
-                # Many cluster file systems have no locks. On a stream, HDF5 asks for none.
-                file = h5py.File(stack.enter_context(path.open("rb")), "r")
-            yield stack.enter_context(file)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read as HDF5: {error}") from error
-
-
-def _text(value: Any) -> str:
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-
-
-def _read_periodic(file: Any) -> tuple[bool, ...]:
-    if "stretched" in file.attrs:  # It has none of yt's groups. One-sided slopes are never wrong.
-        return tuple(bool(flag) for flag in file.attrs.get("periodic", (0, 0, 0)))
-    sides = file["simulation_parameters"].attrs["boundary_conditions"]
-    return tuple(bool(side == 0) for side in sides[::2])
-
-
-def _read_grid(file: Any) -> Grid:
-    geometry = _text(file.attrs["geometry"])
-    cells = tuple(int(count) for count in file.attrs["cells"])
-    lower, upper = (tuple(float(x) for x in file.attrs[end]) for end in ("lower", "upper"))
-    equatorial = (geometry == "spherical" and cells[1] == 1
-                  and _text(file.attrs.get("slice_axis")) != "theta")
-    stretch = tuple(tuple(file["coordinates"][axis][()].tolist()) if flag else () for axis, flag
-                    in zip(AXES.get(geometry, ()), file.attrs.get("stretched", (0, 0, 0))))
-    return Grid(cells, lower, upper, _read_periodic(file), geometry=geometry, stretch=stretch,
-                equatorial=equatorial)
+Place = Union[float, tuple[float, float]]  # A position or a range along an axis.
 
 
 class Snapshot:
-    """`snapshot["beta"]` is an array, first axis last, without the axes that are one cell thick."""
+    """`snapshot["beta"]` is an array, first axis last, without the axes that are one cell thick.
+
+    It is of the base grid. Each of the nested `boxes` is a Snapshot of its own cells.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        with _opened(self.path) as file:
+        with opened(self.path) as file:
             self.attributes: dict[str, Any] = dict(file.attrs)
-            is_checkpoint = _text(self.attributes.get("kind", "")) == "checkpoint"
+            is_checkpoint = text(self.attributes.get("kind", "")) == "checkpoint"
             if not is_checkpoint and self.attributes.get("format_version", 0) > FORMAT_VERSION:
                 raise InputError(f"{self.path} has a newer format than this package reads")
             try:
-                self.grid = _read_grid(file)
+                self.grid = read_grid(file)
                 self.stored: list[str] = list(file["fields"])
                 self.time = float(file.attrs["time"])
                 self.step = int(file.attrs["step"])
             except KeyError as error:
                 raise InputError(f"{self.path} is not a snapshot of Solenoid's") from error
-        self.name = _text(self.attributes.get("name", self.path.parent.name))
+            self._origin = Box("/", self.grid)
+            self._finer = read_boxes(file, self._origin)
+        # Whether ranges are taken exactly, as finer cells need, and not to whole cells.
+        self.nested = bool(self._finer)
+        self.where: dict[str, Place] = {}  # What `slice` was asked for.
+        self.name = text(self.attributes.get("name", self.path.parent.name))
         self._box = tuple(range(count) for count in self.grid.cells)
         cut_axis = self.attributes.get("slice_axis")
-        self._cut_axis = None if cut_axis is None else _text(cut_axis)
+        self._cut_axis = None if cut_axis is None else text(cut_axis)
 
     def __repr__(self) -> str:
-        return f"<Snapshot {self.path}, t = {self.time:g}, axes {' '.join(self.axes)}>"
+        box = f", level {self.level}" if self.level else ""
+        return f"<Snapshot {self.path}, t = {self.time:g}, axes {' '.join(self.axes)}{box}>"
+
+    @property
+    def level(self) -> int:
+        """How often the cells of the base grid were halved to make these."""
+        return self._origin.level
+
+    @property
+    def offset(self) -> tuple[int, ...]:
+        """The index of the first cell in the whole grid of its level, first axis first."""
+        return tuple(first + cells.start for first, cells in zip(self._origin.offset, self._box))
+
+    @property
+    def boxes(self) -> list[Snapshot]:
+        """The boxes of all finer levels within this, coarsest first, and sliced as this is."""
+        return self._boxes(self.where, touched=False)
+
+    def without_boxes(self) -> Snapshot:
+        """These cells alone, for all that would otherwise use the finest ones."""
+        alone = copy.copy(self)
+        alone._finer, alone.nested = [], False
+        return alone
+
+    def parts(self, **where: Place) -> list[Snapshot]:
+        """This and its boxes, each with all the cells that the slice touches, even in part."""
+        where = {**self.where, **where}
+        own = copy.copy(self)
+        own._box, own.where = self._cells(self._origin, where, touched=True), where
+        return [own, *self._boxes(where, touched=True)]
+
+    def _boxes(self, where: Mapping[str, Place], touched: bool) -> list[Snapshot]:
+        boxes = []
+        for origin in self._finer:
+            box = copy.copy(self)
+            box._origin, box.grid, box.where = origin, origin.grid, dict(where)
+            box._box = self._cells(origin, where, touched)
+            box._finer = [other for other in self._finer if origin.holds(other)]
+            boxes.append(box)
+        return [box for box in boxes if all(box._box)]
+
+    def _cells(self, origin: Box, where: Mapping[str, Place], touched: bool) -> tuple[range, ...]:
+        """Those of a box at the places; none if they miss it."""
+        grid, box = origin.grid, [range(count) for count in origin.grid.cells]
+        for axis in set(where) & set(grid.active):
+            place = where[axis]
+            if isinstance(place, tuple):
+                cells = grid.cells_between(axis, *place)
+                if touched or len(cells) < 2:
+                    cells = grid.cells_touching(axis, *place)
+            else:  # On a face, all levels must take the same side.
+                rounding = 1e-9 * self.grid.widths(axis).min()
+                place = min(place + rounding, self.grid.bounds(axis)[1] - rounding)
+                layer = int(np.searchsorted(grid.nodes(axis), place, side="right"))
+                cells = box[grid.number(axis)][max(layer - 1, 0):layer]
+            box[grid.number(axis)] = cells
+        return tuple(box)
 
     @property
     def fields(self) -> list[str]:
@@ -99,6 +124,15 @@ class Snapshot:
         """Where this was sliced from a thicker grid: the centre of the layer, by axis."""
         return {axis: float(self.coordinates(axis)[0]) for axis in self.grid.axes
                 if axis not in self.axes and (axis in self.grid.active or axis == self._cut_axis)}
+
+    @property
+    def places(self) -> dict[str, float]:
+        """The `layers`; but each level has a layer of its own, so with boxes a position in all."""
+        if not self.nested:
+            return self.layers
+        finest = [self, *self.boxes][-1].layers
+        asked = {axis: x for axis, x in self.where.items() if not isinstance(x, tuple)}
+        return {axis: asked.get(axis, x) for axis, x in finest.items()}
 
     @property
     def has_flux_function(self) -> bool:
@@ -123,6 +157,13 @@ class Snapshot:
         nodes = self.nodes(axis)
         return float(nodes[0]), float(nodes[-1])
 
+    def window(self, axis: str) -> tuple[float, float]:
+        """What the finest data span: the `bounds`, but with boxes the very range of the slice."""
+        place, (lower, upper) = self.where.get(axis), self.grid.bounds(axis)
+        if self.nested and isinstance(place, tuple):
+            return max(place[0], lower), min(place[1], upper)
+        return self.bounds(axis)
+
     def volumes(self) -> Array:
         """Those of the cells; on a cylindrical grid, of whole rings."""
         return self._sizes(None)
@@ -146,26 +187,29 @@ class Snapshot:
         return [x.squeeze().copy()
                 for x in np.broadcast_arrays(*self.grid.to_cartesian(from_origin, point))]
 
-    def slice(self, **where: float | tuple[float, float]) -> Snapshot:
+    def slice(self, **where: Place) -> Snapshot:
         """A part, with nothing read yet: `z=0.5` picks a layer of cells, `x=(0, 1)` a range."""
-        box = list(self._box)
+        box, places = list(self._box), dict(self.where)
         for axis, place in where.items():
             if isinstance(place, (tuple, list)):
-                centres = self.grid.centres(axis)
-                inside = np.flatnonzero((centres >= place[0]) & (centres <= place[1]))
-                if inside.size == 0:
+                cells = self.grid.cells_between(axis, place[0], place[1])
+                if self.nested and len(cells) < 2:  # It may yet hold many finer cells.
+                    cells = self.grid.cells_touching(axis, place[0], place[1]) or cells
+                if not cells:
                     raise InputError(f"no cell has {axis} between {place[0]:g} and {place[1]:g}")
-                first, last = int(inside[0]), int(inside[-1])
+                places[axis] = ((place[0], place[1]) if len(cells) > 1
+                                else float(self.grid.centres(axis)[cells.start]))
             else:
-                first = last = self.grid.cell_at(axis, place)
-            box[self.grid.number(axis)] = range(first, last + 1)
+                first = self.grid.cell_at(axis, place)
+                cells, places[axis] = range(first, first + 1), place
+            box[self.grid.number(axis)] = cells
         part = copy.copy(self)
-        part._box = tuple(box)
+        part._box, part.where = tuple(box), places
         return part
 
     def middle(self, *axes: str) -> Snapshot:
         """The slice through the middle of each of these axes."""
-        return self.slice(**{axis: sum(self.bounds(axis)) / 2 for axis in axes})
+        return self.slice(**{axis: sum(self.window(axis)) / 2 for axis in axes})
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.fields:
@@ -181,8 +225,9 @@ class Snapshot:
 
     @contextmanager
     def _region(self) -> Iterator[Region]:
-        with _opened(self.path) as file, np.errstate(divide="ignore", invalid="ignore"):
-            yield Region(file, self.grid, self.attributes, self._box, self._cut_axis)
+        with opened(self.path) as file, np.errstate(divide="ignore", invalid="ignore"):
+            yield Region(file[self._origin.group], self.grid, self.attributes, self._box,
+                         self._cut_axis, parent=self._origin.parent)
 
     def available(self, *names: str) -> list[str]:
         """Those of the fields that can be had from what this file stores."""

@@ -19,7 +19,8 @@ LABELS = {
     "magnetic_pressure": "magnetic pressure $B^2/2$", "total_pressure": "$p + B^2/2$",
     "beta": r"plasma $\beta$", "mach": "Mach number", "alfven_mach": "Alfvén Mach number",
     "alfven_speed": "Alfvén speed", "div_v": r"$\nabla\cdot v$", "current": "current $|J|$",
-    "vorticity": r"vorticity $|\omega|$",
+    "vorticity": r"vorticity $|\omega|$", "div_b": r"$\nabla\cdot B$",
+    "potential": r"potential $\Phi$",
 }
 COLOUR_MAPS = {"pressure": "inferno", "temperature": "inferno", "magnetic_pressure": "magma",
                "field_strength": "magma", "current": "magma", "beta": "cividis"}
@@ -48,12 +49,12 @@ def label(name: str) -> str:
 
 def caption(snapshot: Snapshot) -> str:
     """The run, the time and the place of a slice."""
-    places = "".join(f",  {axis_label(axis)} = {x:.4g}" for axis, x in snapshot.layers.items())
+    places = "".join(f",  {axis_label(axis)} = {x:.4g}" for axis, x in snapshot.places.items())
     return f"{plain(snapshot.name)},  $t$ = {snapshot.time:.5g}{places}"
 
 
 def is_signed(name: str) -> bool:
-    return name.rpartition("_")[0] in VECTORS or name in ("div_v", "flux_function")
+    return name.rpartition("_")[0] in VECTORS or name in ("div_v", "div_b", "flux_function")
 
 
 def _extremes(name: str, values: Array) -> tuple[float, float, float]:
