@@ -116,10 +116,11 @@ def uniform(snapshot: Snapshot, level: int | None = None, **where: Place) -> Sna
     for axis in grid.active:
         number, width = grid.number(axis), grid.spacing(axis) / ratio
         place, count = places.get(axis, grid.bounds(axis)), grid.cells[number] * ratio
-        ends = (np.clip(place, *grid.bounds(axis)) - grid.lower[number]) / width
+        lower, upper = grid.bounds(axis)
+        ends = (np.clip(place, lower, upper) - lower) / width
         first = int(max(0, min(ends.min() - 1, count - 2)))  # `slice` trims what is to spare.
         last = int(min(ends.max() + 2, count))
-        spans[axis] = (last - first, *(grid.lower[number] + width * i for i in (first, last)))
+        spans[axis] = (last - first, lower + width * first, lower + width * last)
         offset[number] = offset[number] * ratio + first
     _check_fits([span[0] for axis, span in spans.items() if axis in snapshot.axes][::-1])
     origin = Box("", _regridded(grid, spans), level, tuple(offset))
