@@ -63,6 +63,8 @@ class Resampled(Snapshot):
 
 def _check_fits(shape: Sequence[int]) -> None:
     """A field, and a box's share of it, must fit in the machine's memory."""
+    if not hasattr(os, "sysconf"):  # Windows does not tell.
+        return
     if 2 * 8 * math.prod(shape) > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
         raise InputError(f"{' x '.join(map(str, shape[::-1]))} cells do not fit in memory: "
                          "take a smaller region or a coarser level")
