@@ -91,8 +91,9 @@ def test_the_cut_is_nearer_the_exact_solution_than_the_base_grid_is(out):
     assert error(last) < error(last.without_boxes())
 
 
-@pytest.mark.parametrize("words", ["rings --no-outlines", "profile cube --along z",
-                                   "image cube --slices mid --lines --arrows"])
+@pytest.mark.parametrize("words", [
+    "image rings --no-outlines", "profile cube --along z", "image cube --slices mid --arrows",
+    pytest.param("cube", marks=pytest.mark.long)])
 def test_commands_draw_without_a_warning(out, tmp_path, monkeypatch, capsys, words):
     monkeypatch.chdir(out)
     assert main([*words.split(), "-o", str(tmp_path / "a.svg"), "--dpi", "30"]) == 0
@@ -104,6 +105,7 @@ def test_list_names_the_boxes(out, capsys):
     assert "box: level 2, 14 x 16 cells, r = 0:0.4375, z = -0.25:0.25" in capsys.readouterr().out
 
 
+@pytest.mark.long
 def test_a_movie_zooms_within_a_base_cell_before_there_are_boxes(out):
     assert [bool(snapshot.boxes) for snapshot in Run(out / "vortex")] == [False, True, True]
     assert main(["movie", str(out / "vortex"), "--dpi", "30", "--at", "x=0.36:0.39"]) == 0

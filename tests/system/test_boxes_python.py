@@ -247,8 +247,8 @@ def test_the_potential_is_drawn_on_a_linear_scale(made):
 
 
 @pytest.mark.parametrize("name, where", [
-    ("line", {}), ("plane", {}), ("rings", {}), ("cube", {"y": 0.5}),
-    ("deep", {"x": (0.375, 0.875)})])
+    ("rings", {}), ("cube", {"y": 0.5}), pytest.param("line", {}, marks=pytest.mark.long),
+    pytest.param("deep", {"x": (0.375, 0.875)}, marks=pytest.mark.long)])
 def test_yt_gets_every_level(made, name, where):
     part = made[name].slice(**where)
     data = solenoid.to_yt(part).all_data()

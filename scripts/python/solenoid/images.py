@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 
 from .grid import Array
 from .planes import Plane
@@ -60,13 +59,6 @@ def _arrows(ax: Axes, plane: Plane, vector: str, colour: str) -> None:
                      fontproperties={"size": "small"})
 
 
-def _outlines(ax: Axes, plane: Plane) -> None:
-    """Dark with a pale edge, so that they show on any colour and differ from field lines."""
-    for corners in plane.outlines():
-        ax.fill(*corners, fill=False, edgecolor="black", linewidth=0.5, zorder=3,
-                path_effects=[withStroke(linewidth=1.3, foreground="white", alpha=0.7)])
-
-
 def image(ax: Axes, snapshot: Snapshot, name: str, *, lines: int = 0, arrows: str | None = None,
           log: bool | None = None, limits: tuple[float, float] | None = None,
           cmap: str | None = None, scale: Scale | None = None, mirror: bool = True,
@@ -89,8 +81,8 @@ def image(ax: Axes, snapshot: Snapshot, name: str, *, lines: int = 0, arrows: st
         field_lines(ax, plane, lines, ink)
     if arrows:
         _arrows(ax, plane, arrows, ink)
-    if outlines:
-        _outlines(ax, plane)
+    for corners in plane.outlines() if outlines else []:
+        ax.fill(*corners, fill=False, edgecolor=ink, linewidth=0.9, zorder=3)
     ax.set(xlabel=plane.chart.labels[0], ylabel=plane.chart.labels[1], xlim=across, ylim=up)
     ax.set_title(label(name), loc="left")
     ax.locator_params("x", nbins=6 if plane.aspect < 2 else 3)
