@@ -94,7 +94,11 @@ void read_refinement(const Node& root, const Reading& reading, bool has_grid, Co
     }
     request.cells = read_cells(entry, reading, Levels(problem).grid(request.level));
     if (entry["where"]) read_where(entry["where"], reading, problem, request);
-    if (!request.cells.empty()) problem.refinement.push_back(std::move(request));
+    const Box& cells = request.cells;
+    if (!request.where && 1.0 * cells.extent(0) * cells.extent(1) * cells.extent(2) > 0x1p48) {
+      reading.refuse(entry, "its cells need more memory than any machine has");
+    } else if (!cells.empty())
+      problem.refinement.push_back(std::move(request));
   }
 }
 
