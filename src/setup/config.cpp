@@ -211,6 +211,8 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   read_run_name(root, reading, file, config);
   const bool has_grid = read_grid(root, reading, grid);
   scope.set_grid(grid);
+  if (const Node& unit = root["physics"]["cooling"]["temperature_unit"]; unit.is_scalar())
+    scope.set_temperature_unit(unit.number);
   read_gas(root, reading, config);
   read_scheme(root, reading, config);
   read_boundaries(root, reading, has_grid, config);

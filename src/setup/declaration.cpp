@@ -22,6 +22,7 @@ Key of_type(Type type, Range range = {}, std::vector<Key> parts = {}) {
 Key number(Range range = {}) { return of_type(Type::number, range); }
 Key integer(Range range) { return of_type(Type::integer, range); }
 Key formula(Range range = {}) { return of_type(Type::formula, range); }
+Key coefficient(Range range = not_negative) { return of_type(Type::coefficient, range); }
 Key vector() { return of_type(Type::vector); }
 Key section(std::vector<Key> keys) { return of_type(Type::section, {}, std::move(keys)); }
 Key one_of(std::vector<Key> forms) { return of_type(Type::one_of, {}, std::move(forms)); }
@@ -131,12 +132,15 @@ Key gravity_keys() {
   return section({
       vector().called("acceleration", "May depend on position and t. Give this or potential."),
       formula().called("potential", "The acceleration is minus its gradient."),
+      section({number(positive).called("G", "The constant of gravitation.").needed()})
+          .called("self", "The gas attracts itself. It is isolated, unless the grid is periodic."),
   });
 }
 
 Key cooling_keys() {
   return section({
-      number().called("exponent", "Lambda is coefficient*T^exponent. Give this or table."),
+      number().called("exponent", "Lambda is coefficient*T^exponent. Give this, table or rate."),
+      coefficient().called("rate", "Lambda as a formula, such as one of temperature."),
       of_type(Type::path).called("table", "A text file whose lines hold T and Lambda."),
       list(integer({1, 10000}), {2, 2})
           .called("columns",
@@ -147,14 +151,15 @@ Key cooling_keys() {
                   "Whether both columns hold logarithms to base 10. If left out, they do if all "
                   "rates are negative."),
       number(not_negative)
-          .called("coefficient", "Multiplies Lambda, from a table too.")
+          .called("coefficient", "Multiplies Lambda, from a table or a formula too.")
           .defaults_to("1"),
       number(not_negative).called("heating", "Per unit of mass and time.").defaults_to("0"),
       number(positive)
           .called("temperature_floor", "Cooling stops here. Colder gas is not lifted to it.")
           .needed(),
       number(positive)
-          .called("temperature_unit", "T is this times pressure/density.")
+          .called("temperature_unit",
+                  "T is this times pressure/density, as is temperature in all formulas.")
           .defaults_to("1"),
   });
 }
@@ -206,22 +211,44 @@ Key physics_keys() {
       of_type(Type::profile, positive)
           .called("sound_speed", "Makes the gas isothermal; locally so, if it varies."),
       rotation_keys().called("rotation", "The grid turns about z."),
-      gravity_keys().called("gravity", "An external field."),
+      gravity_keys().called("gravity", "An external field, the gas's own, or both."),
+      coefficient({}).called(
+          "heating", "Per unit of volume and time; may be negative. Not for isothermal gas."),
       cooling_keys().called("cooling",
                             "A volume gains energy at the rate density*heating - "
                             "density^2*Lambda(T). Not for isothermal gas."),
       driving_keys().called(
           "driving",
           "A random force that drives turbulence, on a uniform, periodic Cartesian grid."),
-      number(not_negative).called("viscosity", "Kinematic, in length^2/time."),
-      number(not_negative).called("resistivity", "The magnetic diffusivity, in length^2/time."),
-      section({
-                  number(not_negative).called("isotropic", "A lone number means this."),
-                  number(not_negative)
-                      .called("parallel", "Along the field, on top of the isotropic part."),
-              })
+      coefficient().called("viscosity", "Kinematic, in length^2/time."),
+      coefficient().called("resistivity", "The magnetic diffusivity, in length^2/time."),
+      coefficient().called("ambipolar", "The ambipolar diffusivity, in length^2/time, over B^2."),
+      section(
+          {
+              coefficient().called("isotropic", "A lone number means this."),
+              coefficient().called("parallel", "Along the field, on top of the isotropic part."),
+              number(positive).called("saturation",
+                                      "Limits the heat flux to 5*saturation*density*c^3, where c^2 "
+                                      "is pressure/density."),
+          })
           .scalar_means("isotropic")
           .called("conduction", "Thermal diffusivities, in length^2/time. Not for isothermal gas."),
+      coefficient().called("tracer_diffusion", "The diffusivity of all tracers, in length^2/time."),
+  });
+}
+
+Key region_keys() {
+  return section({
+      formula().called("where", "The region has the cells in whose centres this holds.").needed(),
+      formula(positive).called("density", "What is left out evolves. All may depend on t."),
+      formula(positive).called("pressure", "Not for isothermal gas."),
+      vector().called("velocity", "By name, components that are left out evolve."),
+      named(formula()).called("tracers", "Concentrations."),
+      formula(positive).called(
+          "relax_time", "The gas relaxes with this e-folding time. If left out, it is held."),
+      of_type(Type::flag)
+          .called("freeze_field",
+                  "Whether the magnetic field inside stays as it is. If left out, false."),
   });
 }
 
@@ -387,6 +414,9 @@ Key all_keys() {
           .called("physics", "The gas, and what acts on it. All is off unless it is given.")
           .defaults_to("{}"),
       named(formula()).called("tracers", "Passive tracers, each with its initial concentration."),
+      named(region_keys())
+          .called("regions",
+                  "Places in which the gas is held at formulas, or relaxes toward them."),
       frame_keys().called("frame", "Lets the grid move with a tracer."),
       initial_keys().called("initial", "The state at time.start."),
       scheme_keys().called("scheme", "The numerical method.").defaults_to("{}"),

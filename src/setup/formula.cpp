@@ -10,7 +10,7 @@
 #include <optional>
 
 #include "physics/errors.hpp"
-#include "setup/formula_syntax.hpp"
+#include "setup/formula_steps.hpp"
 #include "setup/text.hpp"
 
 namespace solenoid {
@@ -79,7 +79,8 @@ class Scope::Machine {
     bool is_definition = false;
   };
 
-  Machine(const Grid& own_grid, const std::vector<std::string>& tracers) : grid(own_grid) {
+  Machine(const Grid& own_grid, const std::vector<std::string>& tracer_names)
+      : grid(own_grid), tracers(tracer_names) {
     for (int d = 0; d < 4; ++d) {
       place_[d] = &add_term(1U << d);
       if (d != 2 || !grid.cylindrical()) names[d < 3 ? grid.axis_name(d) : "t"].term = place_[d];
@@ -97,6 +98,8 @@ class Scope::Machine {
       add_state(std::string("magnetic_field_") + grid.axis_name(d));
     }
     for (const std::string& tracer : tracers) add_state("tracer_" + tracer);
+    state_names_["temperature"] = temperature_ = &add_term(state_input);
+    state_names_["field_strength"] = field_strength_ = &add_term(state_input);
     const auto add_roughness = [&](const char* name, unsigned inputs) {
       roughness_names_[name] = state_.emplace_back(&add_term(state_input | inputs));
     };
@@ -147,6 +150,8 @@ class Scope::Machine {
     for (const double value : concentrations) {
       if (term != state_.end()) (*term++)->value = value;
     }
+    temperature_->value = temperature_unit * w.pressure / w.density;
+    field_strength_->value = std::sqrt(dot(w.field, w.field));
     changed_ |= state_input;
   }
 
@@ -173,8 +178,16 @@ class Scope::Machine {
     live_.erase(std::unique(live_.begin(), live_.end()), live_.end());
   }
 
+  /// These two are for the parts of a coefficient that has been compiled as a whole.
+  unsigned inputs_of(const std::string& name) { return look_up(name, Depends::coefficient).inputs; }
+  Term& compile_part(std::span<const Token> tokens) {
+    return translate(tokens, Depends::position_and_time);
+  }
+
   std::map<std::string, Name> names;
   Grid grid;
+  std::vector<std::string> tracers;
+  double temperature_unit = 1;
 
  private:
   Term& add_term(unsigned inputs) {
@@ -201,8 +214,10 @@ class Scope::Machine {
     if (depends == Depends::cell && found == names.end() && roughness_names_.contains(name))
       return *roughness_names_[name];
     if (depends >= Depends::state && state_names_.contains(name)) {
-      if (found == names.end()) return *state_names_[name];
-      throw InputError(in_quotes(name) + " is both the gas's and a name of yours; rename yours");
+      Term* of_gas = state_names_[name];
+      if (found == names.end()) return *of_gas;
+      if (depends != Depends::coefficient && of_gas != temperature_ && of_gas != field_strength_)
+        throw InputError(in_quotes(name) + " is both the gas's and a name of yours; rename yours");
     }
     if (found == names.end()) return look_up_cartesian(name, depends);
     Name& entry = found->second;
@@ -237,7 +252,7 @@ class Scope::Machine {
   std::string explain_unknown(const std::string& name, Depends depends) const {
     if (depends == Depends::u) return fmt::format("unknown name {}; {}", in_quotes(name), only_u);
     const bool constant = depends == Depends::nothing;
-    const bool of_gas = state_names_.contains(name) || name == "temperature";
+    const bool of_gas = state_names_.contains(name);
     if (constant && of_gas) return in_quotes(name) + " varies with the gas, but " + only_constants;
     std::vector<std::string> known;
     if (names.size() < 1000) {
@@ -270,7 +285,7 @@ class Scope::Machine {
 
   /// Hands muParser the formula with every name and number as a variable, so that neither its
   /// rules for names nor its reading of numbers matter.
-  Term& translate(const std::vector<Token>& tokens, Depends depends) {
+  Term& translate(std::span<const Token> tokens, Depends depends) {
     auto code = std::make_unique<mu::Parser>();
     code->EnableOptimizer(false);  // It would turn (x - a)*b into x*b - a*b, which breaks symmetry.
     code->ClearFun();
@@ -322,7 +337,7 @@ class Scope::Machine {
   std::array<Term*, 4> place_{};
   std::vector<Term*> cartesian_;  ///< Those of x, y and z that follow from the coordinates.
   bool uses_cartesian_ = false;
-  Term* u_;
+  Term *u_, *temperature_, *field_strength_;
   std::vector<Term*> state_;
   std::map<std::string, Term*> state_names_, roughness_names_;
   std::vector<Term*> live_;  ///< The terms of all plans.
@@ -333,6 +348,8 @@ Scope::Scope(const Grid& grid, const std::vector<std::string>& tracers)
     : machine_(std::make_shared<Machine>(grid, tracers)) {}
 
 void Scope::set_grid(const Grid& grid) { machine_->grid = grid; }
+
+void Scope::set_temperature_unit(double unit) { machine_->temperature_unit = unit; }
 
 void Scope::announce(const std::string& name) { machine_->names[name]; }
 
@@ -372,7 +389,26 @@ double Scope::number(const std::string& formula) {
 }
 
 ScalarFunction Scope::function(const std::string& formula) {
-  Term& result = machine_->compile(formula, Depends::position_and_time);
+  return function_of_place(machine_->compile(formula, Depends::position_and_time));
+}
+
+Formula Scope::steps(const std::string& formula) {
+  const Term& whole = machine_->compile(formula, Depends::coefficient);
+  if (whole.inputs == 0) return {{.number = whole.value}};
+  const auto meaning = [&](const std::string& name) {
+    const unsigned inputs = machine_->inputs_of(name);
+    return Vocabulary::Meaning{(inputs & position_inputs) != 0, (inputs & time_input) != 0,
+                               (inputs & state_input) != 0};
+  };
+  const auto part = [&](std::span<const Token> tokens) {
+    return function_of_place(machine_->compile_part(tokens));
+  };
+  return formula_steps(
+      tokenise_formula(trimmed(with_plain_signs(formula))),
+      {meaning, part, machine_->grid, machine_->tracers, machine_->temperature_unit});
+}
+
+ScalarFunction Scope::function_of_place(Term& result) {
   if (result.inputs == 0) {
     return {[value = result.value](const Vec3&, double) { return value; }, false, {}};
   }

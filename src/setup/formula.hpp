@@ -11,8 +11,9 @@
 namespace solenoid {
 
 /// What a formula may depend on. The map of a stretched axis has constants and its own `u`.
-/// A `cell` has the gas's state and its roughness.
-enum class Depends { nothing, u, position_and_time, state, cell };
+/// A `cell` has the gas's state and its roughness. A `coefficient` has the gas's state too, but
+/// there all of its names give way to the config's own.
+enum class Depends { nothing, u, position_and_time, state, cell, coefficient };
 
 /// The longest formula, in characters. Longer ones can be split into definitions.
 constexpr std::size_t longest_formula = 4000;
@@ -23,6 +24,7 @@ struct FollowsFromMistake {};
 using StateFunction = std::function<double(const Vec3& position, double time, const Primitive&,
                                            std::span<const double> concentrations)>;
 
+struct FormulaStep;
 struct FormulaTerm;
 
 /// The names of one config. A method that is given a bad formula throws InputError. Functions
@@ -33,6 +35,9 @@ class Scope {
 
   /// Gives the whole grid, once it is known, of which the constructor needs only the geometry.
   void set_grid(const Grid& grid);
+
+  /// The gas's `temperature` is this times its pressure over its density.
+  void set_temperature_unit(double unit);
 
   /// Announces a name, so that its use before `define` gets the right message.
   void announce(const std::string& name);
@@ -63,8 +68,12 @@ class Scope {
   };
   CellFunction cell_function(const std::string& formula);
 
+  /// For many cells at once. A formula of constants has one step, which is a number.
+  std::vector<FormulaStep> steps(const std::string& formula);
+
  private:
   class Machine;
+  ScalarFunction function_of_place(FormulaTerm& result);
   StateFunction function_of_gas(FormulaTerm& result);
 
   std::shared_ptr<Machine> machine_;

@@ -100,6 +100,8 @@ std::string describe_type(const Key& key, bool by_title) {
       return "a formula" + tail;
     case Type::profile:
       return "a number or a formula of position" + tail;
+    case Type::coefficient:
+      return "a number" + tail + (tail.empty() ? "" : ",") + " or a formula of the gas";
     case Type::map_formula:
       return "a formula of u";
     case Type::state_formula:

@@ -43,6 +43,7 @@ struct Key {
     map_formula,    ///< Of u.
     state_formula,  ///< Of the gas's state too.
     cell_formula,   ///< And of its roughness.
+    coefficient,    ///< A number, or a formula of position, time and the gas.
   };
 
   Type type = Type::section;

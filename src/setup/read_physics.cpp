@@ -2,42 +2,14 @@
 #include <fmt/format.h>
 
 #include "physics/errors.hpp"
-#include "setup/cartesian_vectors.hpp"
 #include "setup/readers.hpp"
 #include "setup/stretch.hpp"
 #include "setup/text.hpp"
-#include "sources/diffusion/diffusion.hpp"
 #include "sources/driving.hpp"
 #include "sources/frame.hpp"
-#include "sources/gravity.hpp"
 
 namespace solenoid {
 namespace {
-
-GravityField read_external_field(const Node& section, const Reading& reading) {
-  const Grid& grid = reading.grid;
-  if (section["potential"])
-    return GravityField::of_potential(read_function(section["potential"], reading), grid);
-  const Node& node = section["acceleration"];
-  GravityField field = GravityField::of_acceleration(read_vector(node, reading), grid);
-  if (!has_cartesian_components(node)) return field;
-  const VectorFunction written = read_components(node, reading);
-  if (is_uniform(written)) field.potential = potential_of_uniform(written, grid);
-  return field;
-}
-
-/// The centrifugal force is part of it.
-void read_gravity(const Node& section, const Reading& reading, bool has_grid, Config& config) {
-  if (section && !has_one_of(section, "acceleration", "potential", reading)) return;
-  if (!section.sound() || !has_grid) return;
-  Problem& problem = config.problem;
-  config.gravity =
-      with_centrifugal_force(section ? read_external_field(section, reading) : GravityField{},
-                             problem.rotation, problem.grid);
-  if (!section && !config.gravity) return;
-  problem.sources.push_back(gravity_source(config.gravity));
-  config.source_bytes_per_cell += gravity_bytes_per_cell(config.gravity);
-}
 
 void read_driving(const Node& section, const Reading& reading, bool has_sides, Config& config) {
   const Problem& problem = config.problem;
@@ -67,21 +39,6 @@ void read_driving(const Node& section, const Reading& reading, bool has_sides, C
     return reading.refuse(band, error.what());
   }
   config.problem.sources.push_back(driving_source(settings));
-}
-
-void read_diffusion(const Node& root, const Reading& reading, Config& config) {
-  const Node& physics = root["physics"];
-  const Node& conduction = physics["conduction"];
-  const bool is_explicit = root["scheme"]["diffusion"].text == "explicit";
-  const DiffusionSettings settings{
-      physics["viscosity"].number, physics["resistivity"].number, conduction["isotropic"].number,
-      conduction["parallel"].number,
-      is_explicit ? DiffusionStepping::explicit_steps : DiffusionStepping::rkl2};
-  if (settings.conducts()) refuse_if_isothermal(conduction, reading, config);
-  if (!settings.any()) return;
-  config.problem.boundaries.resistivity = settings.resistivity;
-  config.problem.sources.push_back(diffusion_source(settings));
-  config.source_bytes_per_cell += diffusion_bytes_per_cell(settings, config.problem.grid);
 }
 
 void read_frame(const Node& root, const Reading& reading, bool has_sides, Config& config) {
@@ -195,6 +152,8 @@ void read_sources(const Communicator& communicator, const Node& root, const Read
   if (physics["cooling"]) read_cooling(communicator, physics["cooling"], reading, config);
   read_diffusion(root, reading, config);
   if (root["frame"]) read_frame(root, reading, has_sides, config);
+  std::vector<SourceFactory>& sources = config.problem.sources;
+  if (reading.faults) sources.insert(sources.begin(), coefficient_watch(reading.faults));
 }
 
 }  // namespace solenoid

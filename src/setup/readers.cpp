@@ -7,6 +7,22 @@
 
 namespace solenoid {
 
+Coefficient read_coefficient(const Node& node, const Reading& reading, bool may_be_negative) {
+  Coefficient coefficient(node.is_scalar() && node.numeric ? node.number : 0);
+  coefficient.key = node.path;
+  coefficient.may_be_negative = may_be_negative;
+  if (!node.is_scalar() || node.numeric) return coefficient;
+  coefficient.formula = reading.scope.steps(node.text);
+  if (coefficient.formula.back().kind == FormulaStep::Kind::number) {
+    coefficient.value = coefficient.formula.back().number;
+    coefficient.formula.clear();
+    return coefficient;
+  }
+  if (!reading.faults) reading.faults = std::make_shared<CoefficientFaults>();
+  coefficient.faults = reading.faults;
+  return coefficient;
+}
+
 ScalarFunction read_function(const Node& node, const Reading& reading) {
   if (!node.is_scalar()) return {{}, false};
   return reading.scope.function(node.text);

@@ -25,6 +25,9 @@ void read_refinement(const Node& root, const Reading& reading, bool has_grid, Co
 void read_sources(const Communicator& communicator, const Node& root, const Reading& reading,
                   bool has_grid, Config& config);
 
+/// The section may be absent: the centrifugal force is part of gravity.
+void read_gravity(const Node& section, const Reading& reading, bool has_grid, Config& config);
+void read_diffusion(const Node& root, const Reading& reading, Config& config);
 void read_cooling(const Communicator& communicator, const Node& section, const Reading& reading,
                   Config& config);
 
@@ -38,6 +41,10 @@ void read_output(Node& root, const Reading& reading, bool has_grid, Config& conf
 /// it fits into memory. Collective.
 void read_parallel(const Communicator& communicator, int ranks, bool planned, const Node& root,
                    const Reading& reading, Config& config);
+
+/// 0 if the node is absent or bad.
+Coefficient read_coefficient(const Node& node, const Reading& reading,
+                             bool may_be_negative = false);
 
 /// Empty if the node is absent or bad.
 ScalarFunction read_function(const Node& node, const Reading& reading);

@@ -267,6 +267,10 @@ class Validator {
         return tidy_formula(key, node);
       case Type::profile:
         return check_profile(key, node);
+      case Type::coefficient:
+        if (scope_.steps(node.text).back().kind != FormulaStep::Kind::number)
+          return tidy_formula(key, node);
+        return check_number(key, node);
       default:
         return check_number(key, node);
     }

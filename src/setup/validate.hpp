@@ -6,6 +6,7 @@
 #include "setup/formula.hpp"
 #include "setup/keys.hpp"
 #include "setup/tree.hpp"
+#include "sources/coefficient.hpp"
 
 namespace solenoid {
 
@@ -21,6 +22,8 @@ struct Reading {
   Scope& scope;
   const Grid& grid;              ///< Has only its geometry until it is read.
   std::filesystem::path folder;  ///< Of the config file.
+  /// Shared by the coefficients that are formulas. Null while there is none.
+  mutable std::shared_ptr<CoefficientFaults> faults{};
 
   /// Reports a mistake in a node, unless it has had one already.
   void refuse(const Node& node, const std::string& message) const {
