@@ -25,7 +25,8 @@ Patch::Patch(const Communicator& communicator, Commons& commons, const Block& wh
   if (whole.nesting.level == 0) commons.states = {state_.get()};
   const SourceContext context{*state_,        *ghosts_,       topology_.communicator(),
                               commons.ledger, problem.scheme, ideal_->workspace().gravity,
-                              crossings_,     commons.states};
+                              crossings_,     commons.states, ideal_->workspace().sums,
+                              frozen_};
   for (const SourceFactory& make : problem.sources) {
     communicator.agree([&] {
       if (std::unique_ptr<Source> source = make(context)) sources_.push_back(std::move(source));
@@ -77,13 +78,20 @@ double Patch::advance(double dt, bool with_rate) {
   const double time = state_->time;
   if (Seam* seam = ghosts_->boundaries().seam()) seam->shear_until(time);
   for (Plane& plane : crossings_) plane = Plane(*state_, plane.axis, plane.flux.box);
+  const auto flank = [&](Source::Half half) {
+    commons_.timers.time(Phase::sources, [&] {
+      for (const auto& source : sources_) source->flank_ideal_step(half, time, dt);
+    });
+  };
   apply_sources(false, Source::Half::first, time, dt);
+  flank(Source::Half::first);
   const bool ends_step = std::ranges::none_of(sources_, [&](const auto& source) {
     return source->changes_cells(Source::Half::second, state_->step);
   });
   double rate = ideal_->advance(dt, with_rate && ends_step);
   add_ideal_crossings(dt);
   for (int d = 0; d < 3; ++d) state_->frame.offset[d] += state_->frame.velocity[d] * dt;
+  flank(Source::Half::second);
   apply_sources(false, Source::Half::second, time, dt);
   if (with_rate && !ends_step) commons_.timers.time(Phase::sources, [&] { rate = ideal_->rate(); });
   return rate;

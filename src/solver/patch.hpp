@@ -80,6 +80,7 @@ class Patch {
   std::unique_ptr<Ghosts> ghosts_;
   std::unique_ptr<IdealStep> ideal_;
   std::deque<Plane> crossings_;
+  std::vector<Edge> frozen_;
   std::vector<std::unique_ptr<Source>> sources_;
 };
 

@@ -14,6 +14,12 @@
 
 namespace solenoid {
 
+/// The edge along an axis at the lower corner of a cell.
+struct Edge {
+  int axis;
+  Index3 at;
+};
+
 /// What a source works on. All of it outlives the source.
 struct SourceContext {
   State& state;
@@ -28,6 +34,9 @@ struct SourceContext {
   std::deque<Plane>& crossings;
   /// Those of all boxes that have a block on this rank, the base grid's first.
   const std::vector<State*>& states;
+  Array& sums;  ///< Workspace::sums. Just after the ideal step, they hold its EMF on the edges.
+  /// The edges of regions that freeze the field. Whoever moves the field gives them no EMF.
+  std::vector<Edge>& frozen;
 };
 
 /// Physics that is Strang-split around the ideal step: every source acts for the first half of the
@@ -47,6 +56,10 @@ class Source {
   /// Acts on the block's own cells for half of the step from `time` to `time + dt`. Collective.
   /// Ghosts are stale on entry. Whoever changes the face fields also centres them.
   virtual void apply(Half half, double time, double dt) = 0;
+
+  /// Comes between all sources' first half and the ideal step, and between that and their second
+  /// half. For what must hold there, whatever the others do. Collective.
+  virtual void flank_ideal_step(Half /*half*/, double /*time*/, double /*dt*/) {}
 
   /// False if `apply` will leave the cells alone in that half of that step. The ideal step can then
   /// spare passes over them.
