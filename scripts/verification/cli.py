@@ -11,6 +11,7 @@ from typing import Callable
 import solenoid
 
 from . import clouds, convergence, discs, harris, jet, orszag_tang, physics, schematic, tubes
+from .parker import parker_wind
 from .study import ROOT, RunFailed, Study
 
 PARTS: dict[str, Callable[[Study], None]] = {
@@ -29,6 +30,7 @@ EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "flux_tube": physics.flux_tube,
     "cooling_cloud": physics.cooling_cloud,
     "harris_sheet": harris.harris_sheet,
+    "parker_wind": parker_wind,
     "turbulence": physics.turbulence,
     "wind_and_torus": discs.wind_and_torus,
     "discs": discs.discs,

@@ -35,29 +35,6 @@ void read_run_name(Node& root, const Reading& reading, const std::filesystem::pa
   config.name = root["name"].text;
 }
 
-/// Beside a file, a component that is 0 counts and one that is left out does not. Takes those out
-/// of the node again, which validation has filled with zeros.
-VectorFunction read_named_components(Node* node, const Node& as_written, const Reading& reading) {
-  VectorFunction vector;
-  if (node == nullptr || !*node || !node->sound()) return vector;
-  const Grid& grid = reading.grid;
-  const bool is_turned = has_cartesian_components(*node);
-  const VectorFunction along_grid = read_vector(*node, reading);
-  std::vector<Node> named;
-  for (int d = 0; d < 3; ++d) {
-    const bool is_mixed = is_turned && (d < 2 || grid.spherical());  // Of several that are written.
-    if (!is_mixed && as_written.is_map() && !as_written[grid.axis_name(d)]) continue;
-    vector[d] = along_grid[d] ? along_grid[d] : read_function(Node::of_number(0), reading);
-    named.push_back(node->children[d]);
-    if (!is_turned) named.back().name = grid.axis_name(d);
-  }
-  if (named.size() < 3) {
-    node->kind = Node::Kind::map;
-    node->children = std::move(named);
-  }
-  return vector;
-}
-
 /// Sampled on curved faces, even a uniform field has divergence. The curl of its potential has
 /// none.
 void take_uniform_field_from_potential(const Node& node, const Reading& reading,
@@ -206,6 +183,7 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   Scope scope(grid, config.tracer_names);
   const Reading reading{mistakes, scope, grid, file.parent_path()};
   const Node initial_as_written = root["initial"];
+  const Node regions_as_written = root["regions"];
   validate_config(root, reading);
 
   read_run_name(root, reading, file, config);
@@ -218,6 +196,7 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   read_boundaries(root, reading, has_grid, config);
   read_rotation(root, reading, has_grid, config);
   read_refinement(root, reading, has_grid, config);
+  read_regions(root, regions_as_written, reading, config);
   read_sources(communicator, root, reading, has_grid, config);
   read_initial(root, initial_as_written, reading, initial_optional, config);
   read_time_and_units(root, reading, config);

@@ -1,4 +1,4 @@
-// The cooling curve.
+// Heating, and the cooling curve.
 #include <fmt/format.h>
 
 #include "physics/errors.hpp"
@@ -6,6 +6,7 @@
 #include "setup/readers.hpp"
 #include "setup/text.hpp"
 #include "sources/cooling.hpp"
+#include "sources/heating.hpp"
 
 namespace solenoid {
 namespace {
@@ -40,12 +41,12 @@ std::vector<CoolingPoint> read_cooling_table(const Communicator& communicator, c
   }
 }
 
-}  // namespace
-
-void read_cooling(const Communicator& communicator, const Node& section, const Reading& reading,
-                  Config& config) {
+CoolingSettings read_cooling(const Communicator& communicator, const Node& section,
+                             const Reading& reading, Config& config) {
   refuse_if_isothermal(section, reading, config);
-  has_one_of(section, "exponent", "table", reading);
+  constexpr std::array forms{"exponent", "table", "rate"};
+  if (std::ranges::count_if(forms, [&](const char* key) { return bool(section[key]); }) != 1)
+    reading.refuse(section, "expected either exponent or table or rate");
   CoolingSettings settings;
   settings.coefficient = section["coefficient"].number;
   settings.exponent = section["exponent"].number;
@@ -66,7 +67,29 @@ void read_cooling(const Communicator& communicator, const Node& section, const R
         "units, physics.cooling.columns and physics.cooling.log",
         settings.table.back().temperature));
   }
-  config.problem.sources.push_back(cooling_source(settings));
+  return settings;
+}
+
+}  // namespace
+
+void read_heating_and_cooling(const Communicator& communicator, const Node& physics,
+                              const Reading& reading, Config& config) {
+  const Node& cooling = physics["cooling"];
+  HeatingSettings settings{read_coefficient(physics["heating"], reading, true)};
+  if (!settings.heating.is_zero()) refuse_if_isothermal(physics["heating"], reading, config);
+  if (cooling) settings.cooling = read_cooling(communicator, cooling, reading, config);
+  settings.cooling_rate = read_coefficient(cooling["rate"], reading);
+  const bool has_curve = settings.cooling_rate.is_constant();
+  if (settings.cooling && cooling["rate"] && has_curve)
+    settings.cooling->coefficient *= settings.cooling_rate.value;
+
+  if (!settings.heating.is_zero() || !has_curve) {
+    config.problem.sources.push_back(heating_source(settings));
+    config.source_bytes_per_cell += settings.heating.profile_bytes_per_cell(reading.grid) +
+                                    settings.cooling_rate.profile_bytes_per_cell(reading.grid);
+  } else if (settings.cooling) {
+    config.problem.sources.push_back(cooling_source(*settings.cooling));
+  }
 }
 
 }  // namespace solenoid

@@ -149,7 +149,7 @@ void read_sources(const Communicator& communicator, const Node& root, const Read
   const bool has_sides = has_grid && root["boundaries"].is_map() && root["boundaries"].sound();
   read_gravity(physics["gravity"], reading, has_grid, config);
   if (physics["driving"]) read_driving(physics["driving"], reading, has_sides, config);
-  if (physics["cooling"]) read_cooling(communicator, physics["cooling"], reading, config);
+  read_heating_and_cooling(communicator, physics, reading, config);
   read_diffusion(root, reading, config);
   if (root["frame"]) read_frame(root, reading, has_sides, config);
   std::vector<SourceFactory>& sources = config.problem.sources;

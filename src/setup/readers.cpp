@@ -18,8 +18,7 @@ Coefficient read_coefficient(const Node& node, const Reading& reading, bool may_
     coefficient.formula.clear();
     return coefficient;
   }
-  if (!reading.faults) reading.faults = std::make_shared<CoefficientFaults>();
-  coefficient.faults = reading.faults;
+  coefficient.faults = reading.watch_faults();
   return coefficient;
 }
 
@@ -51,6 +50,27 @@ VectorFunction read_vector(const Node& node, const Reading& reading) {
     reading.refuse(node, "a uniform vector along x or y varies with phi, which has only one cell");
   }
   return along_axes(written, grid);
+}
+
+VectorFunction read_named_components(Node* node, const Node& as_written, const Reading& reading) {
+  VectorFunction vector;
+  if (node == nullptr || !*node || !node->sound()) return vector;
+  const Grid& grid = reading.grid;
+  const bool is_turned = has_cartesian_components(*node);
+  const VectorFunction along_grid = read_vector(*node, reading);
+  std::vector<Node> named;
+  for (int d = 0; d < 3; ++d) {
+    const bool is_mixed = is_turned && (d < 2 || grid.spherical());  // Of several that are written.
+    if (!is_mixed && as_written.is_map() && !as_written[grid.axis_name(d)]) continue;
+    vector[d] = along_grid[d] ? along_grid[d] : read_function(Node::of_number(0), reading);
+    named.push_back(node->children[d]);
+    if (!is_turned) named.back().name = grid.axis_name(d);
+  }
+  if (named.size() < 3) {
+    node->kind = Node::Kind::map;
+    node->children = std::move(named);
+  }
+  return vector;
 }
 
 ScalarFunction read_pressure(Node& section, const Node& root, const Reading& reading, bool needed) {

@@ -21,6 +21,9 @@ void read_boundaries(Node& root, const Reading& reading, bool has_grid, Config& 
 void read_rotation(Node& root, const Reading& reading, bool has_grid, Config& config);
 void read_refinement(const Node& root, const Reading& reading, bool has_grid, Config& config);
 
+/// Before the other sources. `as_written` is the section before validation.
+void read_regions(Node& root, const Node& as_written, const Reading& reading, Config& config);
+
 /// Collective, since it may read a table.
 void read_sources(const Communicator& communicator, const Node& root, const Reading& reading,
                   bool has_grid, Config& config);
@@ -28,8 +31,8 @@ void read_sources(const Communicator& communicator, const Node& root, const Read
 /// The section may be absent: the centrifugal force is part of gravity.
 void read_gravity(const Node& section, const Reading& reading, bool has_grid, Config& config);
 void read_diffusion(const Node& root, const Reading& reading, Config& config);
-void read_cooling(const Communicator& communicator, const Node& section, const Reading& reading,
-                  Config& config);
+void read_heating_and_cooling(const Communicator& communicator, const Node& physics,
+                              const Reading& reading, Config& config);
 
 /// Reports it unless the section has exactly one of two keys.
 bool has_one_of(const Node& section, const char* first, const char* second, const Reading& reading);
@@ -52,6 +55,9 @@ ScalarFunction read_function(const Node& node, const Reading& reading);
 VectorFunction read_vector(const Node& node, const Reading& reading);
 /// The same, but with the components as they are written.
 VectorFunction read_components(const Node& node, const Reading& reading);
+/// Here a component that is 0 counts, and one that is left out is empty. Takes those out of the
+/// node again, which validation has filled with zeros.
+VectorFunction read_named_components(Node* node, const Node& as_written, const Reading& reading);
 /// Whether they are along x, y and z, on a grid whose axes are not.
 bool has_cartesian_components(const Node& node);
 

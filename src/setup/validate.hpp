@@ -25,6 +25,11 @@ struct Reading {
   /// Shared by the coefficients that are formulas. Null while there is none.
   mutable std::shared_ptr<CoefficientFaults> faults{};
 
+  std::shared_ptr<CoefficientFaults> watch_faults() const {
+    if (!faults) faults = std::make_shared<CoefficientFaults>();
+    return faults;
+  }
+
   /// Reports a mistake in a node, unless it has had one already.
   void refuse(const Node& node, const std::string& message) const {
     if (node.kind != Node::Kind::bad) mistakes.add(node.place, node.path, message);

@@ -38,18 +38,25 @@ inline void for_each_batch(const Box& box, auto&& visit) {
   if (count > 0) visit(std::span<const Index3>(tiles.data(), count));
 }
 
-/// The values of a tile, with 0 for those that are bad. Those among `cells` are noted.
-HWY_INLINE Simd checked(Simd values, Mask cells, const Coefficient& coefficient, const State& state,
-                        const Index3& at, double time) {
-  const Mask bad = !is_finite(values) || (!coefficient.may_be_negative && values < 0);
-  if (HWY_UNLIKELY(any(bad && cells))) {
-    const Lanes faulty = unpack(where(bad && cells, values, 0));
-    for (Index n = 0; n < lanes; ++n) {
-      if (faulty[n] != 0)
-        coefficient.faults->note(coefficient, state, shifted(at, 0, n), time, faulty[n]);
-    }
+/// The lanes of a tile whose values are bad. Those among `cells` are noted.
+HWY_INLINE Mask find_faults(Simd values, Mask cells, const Coefficient& coefficient,
+                            const CoefficientFaults::Site& tile, const double* warmth = nullptr) {
+  const Mask bad = !is_finite(values) || (!coefficient.may_be_negative && values < 0) ||
+                   (!coefficient.may_be_zero && is_zero(values));
+  if (HWY_LIKELY(!any(bad && cells))) return bad;
+  const Lanes is_noted = unpack(where(bad && cells, 1, 0)), value = unpack(values);
+  for (Index n = 0; n < lanes; ++n) {
+    if (is_noted[n] == 0) continue;
+    coefficient.faults->note(coefficient, {tile.state, shifted(tile.at, 0, n), tile.time}, value[n],
+                             warmth != nullptr ? warmth + n : nullptr);
   }
-  return where(bad, 0, values);
+  return bad;
+}
+
+/// The values, with 0 for those.
+HWY_INLINE Simd checked(Simd values, Mask cells, const Coefficient& coefficient,
+                        const CoefficientFaults::Site& tile, const double* warmth = nullptr) {
+  return where(find_faults(values, cells, coefficient, tile, warmth), 0, values);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE

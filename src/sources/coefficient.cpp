@@ -23,7 +23,8 @@ void fill_coefficient(const Coefficient& coefficient, const State& state, double
     for (Index n = 0; n < std::ssize(tiles); ++n) {
       const Index3& at = tiles[n];
       const Mask cells = first_lanes(state.block.cells[0] - at[0]);
-      Tile(values, at).set(0, checked(load(found, n), cells, coefficient, state, at, time), cells);
+      Tile(values, at)
+          .set(0, checked(load(found, n), cells, coefficient, {state, at, time}), cells);
     }
   });
 }
@@ -51,12 +52,19 @@ bool Coefficient::varies_with_gas() const {
   return std::ranges::any_of(formula, &FormulaStep::reads_gas);
 }
 
-std::size_t Coefficient::bytes_per_cell(const Grid& grid) const {
+std::size_t Coefficient::profile_bytes_per_cell(const Grid& grid) const {
   const auto fills_block = [&](const FormulaStep& step) {
     const auto varies = [&](int d) { return step.profile.varies_along[d]; };
     return step.profile && std::ranges::all_of(grid.active_axes(), varies);
   };
-  return (1 + std::ranges::count_if(formula, fills_block)) * sizeof(double);
+  return std::ranges::count_if(formula, fills_block) * sizeof(double);
+}
+
+std::unique_ptr<FormulaBatch> make_batch(const Coefficient& coefficient,
+                                         const SourceContext& context) {
+  return make_batch(
+      coefficient.is_constant() ? Formula{{.number = coefficient.value}} : coefficient.formula,
+      context);
 }
 
 CoefficientField::CoefficientField(Coefficient coefficient, const SourceContext& context)
@@ -76,8 +84,9 @@ bool CoefficientField::update(double time) {
   return true;
 }
 
-void CoefficientFaults::note(const Coefficient& coefficient, const State& state, const Index3& at,
-                             double time, double value) {
+void CoefficientFaults::note(const Coefficient& coefficient, const Site& site, double value,
+                             const double* warmth) {
+  const auto& [state, at, time] = site;
   const Primitive w = state.primitive(at);
   const bool is_sound = w.density > 0 && std::isfinite(w.density + w.pressure);
   if (coefficient.varies_with_gas() && !is_sound) return;
@@ -87,16 +96,17 @@ void CoefficientFaults::note(const Coefficient& coefficient, const State& state,
   if (!order_.empty() && order >= order_) return;
 
   const Grid& grid = state.block.grid;
+  const char* sign = coefficient.may_be_zero ? " and not negative" : " and positive";
   order_ = order;
   message_ = fmt::format("{}: must be finite{}, but is {} at ", coefficient.key,
-                         coefficient.may_be_negative ? "" : " and not negative",
+                         coefficient.may_be_negative ? "" : sign,
                          std::isnan(value) ? "not a number" : fmt::format("{:g}", value));
   for (int d = 0; d < grid.dimensions; ++d)
     message_ += fmt::format("{} = {:g}, ", grid.axis_name(d), x[d]);
   message_ += fmt::format("t = {:g}", time);
   if (!coefficient.varies_with_gas()) return;
-  message_ +=
-      fmt::format(", where the density is {:g} and the pressure {:g}", w.density, w.pressure);
+  message_ += fmt::format(", where the density is {:g} and the pressure {:g}", w.density,
+                          warmth != nullptr ? *warmth * w.density : w.pressure);
 }
 
 void CoefficientFaults::stop_if_any(const Communicator& communicator) {

@@ -20,14 +20,21 @@ struct Coefficient {
   bool varies_with_gas() const;
 
   /// The memory that a CoefficientField takes.
-  std::size_t bytes_per_cell(const Grid& grid) const;
+  std::size_t bytes_per_cell(const Grid& grid) const {
+    return sizeof(double) + profile_bytes_per_cell(grid);
+  }
+  std::size_t profile_bytes_per_cell(const Grid& grid) const;
 
   double value;     ///< If it is constant, and otherwise 0.
   Formula formula;  ///< Empty if it is constant.
   std::string key;  ///< Such as "physics.viscosity".
-  bool may_be_negative = false;
+  bool may_be_negative = false, may_be_zero = true;
   std::shared_ptr<CoefficientFaults> faults;  ///< Where a formula's bad values are noted.
 };
+
+/// That of its formula, or of its number.
+std::unique_ptr<FormulaBatch> make_batch(const Coefficient& coefficient,
+                                         const SourceContext& context);
 
 /// Its values in the cells of a block, rim included.
 class CoefficientField {
@@ -56,9 +63,16 @@ class CoefficientField {
 /// The first bad value of any coefficient on this rank.
 class CoefficientFaults {
  public:
+  /// A cell, or the first of a tile.
+  struct Site {
+    const State& state;
+    Index3 at;
+    double time;
+  };
+
   /// Passes over a cell whose own state is not sound: the run loop retries or reports that.
-  void note(const Coefficient& coefficient, const State& state, const Index3& at, double time,
-            double value);
+  /// `warmth` is the pressure over the density, if that was not the state's.
+  void note(const Coefficient& coefficient, const Site& site, double value, const double* warmth);
 
   /// Throws RunError on all ranks if any has noted one. The message does not depend on the cut.
   void stop_if_any(const Communicator& communicator);

@@ -20,6 +20,7 @@ class Cooling final : public Source {
       : curve_(settings, context.state.gas.gamma),
         method_(context.state.gas, without_floors),
         unit_(settings.temperature_unit),
+        width_(least_width(context.state.block.grid)),
         state_(context.state),
         energy_(context.ledger["cooling_energy"]) {}
 
@@ -51,13 +52,12 @@ class Cooling final : public Source {
   double rate() override {
     if (curve_.warming() == 0) return 0;
     const Metric& metric = state_.metric;
-    const double width = least_width(state_.block.grid);
     const double warming = curve_.warming() / unit_;  // Of pressure over density.
     // In a step shorter than its inverse, heating adds less than this to any signal rate.
-    const double headroom = std::cbrt(0.5 * method_.gamma * warming / width / width);
+    const double headroom = std::cbrt(0.5 * method_.gamma * warming / width_ / width_);
     // Even in half the time that sound takes to cross a cell, warmer gas gains little.
     const double warm =
-        std::pow(0.5 * warming * width / negligible_heating / std::sqrt(method_.gamma), 2.0 / 3);
+        std::pow(0.5 * warming * width_ / negligible_heating / std::sqrt(method_.gamma), 2.0 / 3);
 
     Simd largest = 0;
     for_each_tile(
@@ -103,7 +103,7 @@ class Cooling final : public Source {
 
   const CoolingCurve curve_;
   const Method<false, false> method_;
-  const double unit_;
+  const double unit_, width_;
   State& state_;
   ExactSum& energy_;
 };
