@@ -29,19 +29,20 @@ class Heating {
   HWY_INLINE void deposit(const Index3& at, Mask cells, const ConservedOf<Simd>& q, Simd gained,
                           Simd arrived) {
     const Simd volume = tile_volumes(state_.metric, at);
+    const Mask counts = counted(state_, at, cells);
     Simd heat = arrived - gained;
     if (state_.gas.isothermal()) {  // The heat is radiated at once.
-      net_energy_.put(0, cells, gained * volume);
+      net_energy_.put(0, counts, gained * volume);
     } else {
-      net_energy_.put(0, cells, arrived * volume);
+      net_energy_.put(0, counts, arrived * volume);
       const Simd thermal =
           q.energy - 0.5 * (dot(q.momentum, q.momentum) / q.density + dot(q.field, q.field));
       const Mask floored = cells && heat < -tolerated_cooling * max(0, thermal);
-      if (HWY_UNLIKELY(any(floored))) record(floored, -heat * volume);
+      if (HWY_UNLIKELY(any(floored))) record(floored && counts, -heat * volume);
       Tile(state_.cells, at).set(var::energy, q.energy + where(floored, gained, arrived), cells);
       heat = where(floored, 0, heat);
     }
-    heat_.put(0, cells, heat * volume);
+    heat_.put(0, counts, heat * volume);
     net_energy_.next(), heat_.next();
   }
 

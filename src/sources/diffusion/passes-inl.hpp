@@ -8,6 +8,7 @@
 
 #include "grid/calculus-inl.hpp"
 #include "grid/tiles-inl.hpp"
+#include "sources/diffusion/crossings.hpp"
 #include "sources/diffusion/process.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -48,17 +49,28 @@ class AxisTable {
   std::vector<double> values_;
 };
 
+template <std::size_t N>
+HWY_NOINLINE void add_crossings(const diffusion::Crossings& crossings, int axis, Index3 at,
+                                std::array<Simd, N> lower, std::array<Simd, N> upper) {
+  for (std::size_t n = 0; n < N; ++n)
+    crossings.add_tile(axis, at, n, unpack(lower[n]), unpack(upper[n]));
+}
+
 /// The divergence in a tile's cells of the N values that `flux(axis, cell)` gives on the lower face
 /// of a cell. That is named by its distance, and the axis by its type.
 ///
 /// Each face is thus worked out twice, with the same bits. That takes less time than to store it.
+/// The fluxes also go to `crossings`, if those are given.
 template <std::size_t N, bool plain>
 HWY_INLINE std::array<Simd, N> flux_divergence(const Metric& metric, const Index3& at,
-                                               const auto& flux) {
+                                               const auto& flux,
+                                               const diffusion::Crossings* crossings = nullptr) {
   std::array<Simd, N> sum{};
   const auto add = [&](auto axis) SOLENOID_INLINE {
     if (metric.inverse_spacing(axis) == 0) return;
     const std::array<Simd, N> lower = flux(axis, Index3{}), upper = flux(axis, unit(axis));
+    if (crossings != nullptr && HWY_UNLIKELY(crossings->meets(axis, at[axis])))
+      add_crossings<N>(*crossings, axis, at, lower, upper);
     const double flat = metric.inverse_spacing(axis);
     const TileWeights weights = plain ? TileWeights{flat, flat} : tile_weights(metric, axis, at);
 #pragma GCC unroll 4

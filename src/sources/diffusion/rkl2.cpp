@@ -28,6 +28,14 @@ std::vector<Rkl2Stage> rkl2_stages(int stages, double dt) {
     list.push_back(
         {mu, j == 2 ? 0 : nu, mu * unit, -lag * mu * unit, 0.25 * unit * (j * j + j - 2)});
   }
+  double next = 0, after_next = 0;  // How much of z(j + 1) and of z(j + 2) is in the last z.
+  for (int n = stages - 1; n >= 0; --n) {
+    double share = n == stages - 1 ? 1 : list[n + 1].previous * next;
+    if (n + 2 < stages) share += list[n + 2].older * after_next;
+    list[n].weight += share * list[n].rate;
+    list[0].weight += share * list[n].first_rate;
+    after_next = next, next = share;
+  }
   return list;
 }
 

@@ -29,6 +29,9 @@ StepPlan plan_steps(double decay_times, DiffusionStepping stepping);
 struct Rkl2Stage {
   double previous, older, rate, first_rate;
   double time;  ///< That it has reached.
+  /// The step's whole change is the sum over its stages of this times f(stage j - 1). So what has
+  /// crossed a face is the same sum of its fluxes.
+  double weight = 0;
 };
 
 /// Those of a step, from j = 1 on.
