@@ -14,7 +14,7 @@
 
 #include "method/limiter-inl.hpp"
 #include "parallel/tile_sums-inl.hpp"
-#include "sources/diffusion/passes-inl.hpp"
+#include "sources/diffusion/face_diffusivities-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {
@@ -37,21 +37,32 @@ class Conduction final : public diffusion::Process {
   Conduction(const SourceContext& context, const DiffusionSettings& settings)
       : context_(context),
         state_(context.state),
-        isotropic_(settings.isotropic_conduction),
-        parallel_(settings.parallel_conduction),
-        stiffness_(diffusion::scalar_stiffness(state_.block.grid)),
+        isotropic_(settings.isotropic_conduction.value),
+        parallel_(settings.parallel_conduction.value),
+        stiffness_(diffusion::scalar_stiffness(state_.block.grid).of_grid),
+        has_parallel_(!settings.parallel_conduction.is_zero()),
         quantities_{{0}, {specific_volume}},
-        gas_(state_.block, parallel_ > 0 ? 5 : 2),
+        gas_(state_.block, has_parallel_ ? 5 : 2),
         first_rate_(state_.block, 1),
         stages_{Array(state_.block, 1), Array(state_.block, 1)} {
-    for (int c = 0; c < 3 && parallel_ > 0; ++c)
+    for (int c = 0; c < 3 && has_parallel_; ++c)
       quantities_.push_back({field + c, Quantity::Kind::field, c});
+    if (settings.conduction_varies()) faces_.emplace(context, settings);
     context.ledger["conduction_energy"];
     context.ledger["conduction_clipped_heat"];
   }
 
   // With harmonic means of the density on the faces, this holds at any contrast.
-  double fastest_decay() const override { return (isotropic_ + parallel_) * stiffness_; }
+  double fastest_decay() override {
+    return faces_ ? faces_->fastest_decay() : (isotropic_ + parallel_) * stiffness_;
+  }
+  double loaded_decay() override { return faces_ ? faces_->frozen_decay() : fastest_decay(); }
+
+  void freeze(const diffusion::Sides& sides) override {
+    if (!faces_) return;
+    if (faces_->saturates()) load(sides);
+    faces_->freeze(sides, gas_);
+  }
 
   void load(const diffusion::Sides& sides) override {
     const std::tuple streams{Stream<var::conserved>{state_.cells}, Stream<5>{gas_}};
@@ -60,13 +71,14 @@ class Conduction final : public diffusion::Process {
       const Simd thermal = energy - 0.5 * (dot(m, m) * (1 / density) + dot(b, b));
       return std::array<Simd, 5>{thermal * (1 / density), 1 / density, b[0], b[1], b[2]};
     });
-    if (parallel_ > 0) insulate_outflows(sides);
+    if (has_parallel_) insulate_outflows(sides);
   }
 
   void step(const diffusion::Sides& sides, int stages, double dt) override {
     const std::vector<diffusion::Rkl2Stage> list = diffusion::rkl2_stages(stages, dt);
-    const auto make =
-        diffusion::is_plain(state_.block.grid) ? stage_maker<true>() : stage_maker<false>();
+    const auto make = faces_                                   ? stage_maker<false, true>()
+                      : diffusion::is_plain(state_.block.grid) ? stage_maker<true, false>()
+                                                               : stage_maker<false, false>();
     Extremes before, after;
     for (int n = 0; n < stages; ++n) {
       const Array& previous = n == 0 ? gas_ : stages_[1 - n % 2];
@@ -86,16 +98,15 @@ class Conduction final : public diffusion::Process {
   }
 
  private:
-  // The variables of `gas_`, after the temperature at the start.
-  static constexpr int specific_volume = 1, field = 2;
+  static constexpr int specific_volume = thermal::specific_volume, field = thermal::field;
 
   using StageMaker = Extremes (Conduction::*)(diffusion::Rkl2Stage, const Array&, Array&,
                                               Extremes&);
 
-  template <bool plain>
+  template <bool plain, bool varies>
   StageMaker stage_maker() const {
-    return parallel_ > 0 ? &Conduction::make_stage<plain, true>
-                         : &Conduction::make_stage<plain, false>;
+    return has_parallel_ ? &Conduction::make_stage<plain, true, varies>
+                         : &Conduction::make_stage<plain, false, varies>;
   }
 
   /// A slanting field would carry heat through a side even at zero gradient across it. That acts
@@ -112,8 +123,9 @@ class Conduction final : public diffusion::Process {
   }
 
   /// The rise of temperature per time in a tile's cells.
-  template <bool plain, bool has_parallel>
-  HWY_INLINE Simd warming(const TileStencil& e, const TileStencil& gas, const Index3& at) const {
+  template <bool plain, bool has_parallel, bool varies>
+  HWY_INLINE Simd warming(const TileStencil& e, const TileStencil& gas, const Index3& at,
+                          const diffusion::Crossings& crossings) const {
     const Metric& metric = state_.metric;
     // Across a cell's lower face. To save work, the plain one is still to be divided by the width.
     const auto slope = [&](int c, const Index3& cell) SOLENOID_INLINE -> Simd {
@@ -134,9 +146,13 @@ class Conduction final : public diffusion::Process {
     const auto backward_flux = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
       const Index3 lower = shifted(upper, axis, -1);
       const Simd density = 2 / (gas(specific_volume, lower) + gas(specific_volume, upper));
+      const auto diffusivity = [&](int kind, double constant) SOLENOID_INLINE -> Simd {
+        return varies ? around<true>(faces_->values(), at)(kind + axis, upper) : constant;
+      };
+      const Simd isotropic = diffusivity(FaceDiffusivities::isotropic, isotropic_);
       Triple<Simd> gradient{};
       gradient[axis] = per_width(axis, slope(axis, upper));
-      if (!has_parallel) return std::array<Simd, 1>{density * isotropic_ * gradient[axis]};
+      if (!has_parallel) return std::array<Simd, 1>{density * isotropic * gradient[axis]};
 #pragma GCC unroll 2
       for (int n = 1; n < 3; ++n) {
         const int c = (axis + n) % 3;
@@ -149,18 +165,21 @@ class Conduction final : public diffusion::Process {
       // Without a field there is no direction to conduct along.
       const Simd share =
           where(dot(b, b) > std::numeric_limits<double>::min(), b[axis] / dot(b, b), 0);
+      const Simd parallel = diffusivity(FaceDiffusivities::parallel, parallel_);
       return std::array<Simd, 1>{
-          density * (isotropic_ * gradient[axis] + parallel_ * share * dot(b, gradient))};
+          density * (isotropic * gradient[axis] + parallel * share * dot(b, gradient))};
     };
-    return gas(specific_volume) * flux_divergence<1, plain>(metric, at, backward_flux)[0];
+    return gas(specific_volume) *
+           flux_divergence<1, plain>(metric, at, backward_flux, &crossings)[0];
   }
 
   /// Puts it in the place of the stage before the previous one. Returns its extremes, and the first
   /// stage also finds those at the start. A steady state keeps its bits.
-  template <bool plain, bool has_parallel>
+  template <bool plain, bool has_parallel, bool varies>
   HWY_NOINLINE Extremes make_stage(const diffusion::Rkl2Stage weights, const Array& previous,
                                    Array& stage, Extremes& at_start) {
     const bool is_first = &previous == &gas_;
+    const diffusion::Crossings crossings(context_, var::energy, -weights.weight);
     Extremes own;
     const std::tuple streams{Stream < has_parallel ? 5 : 2 > {gas_, stencil_front},
                              Stream<1>{previous, stencil_front}, Stream<1>{first_rate_},
@@ -168,7 +187,8 @@ class Conduction final : public diffusion::Process {
     for_each_tile(state_.block.interior(), streams,
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
                     const TileStencil e = around<true>(previous, at), gas = around<true>(gas_, at);
-                    const Simd rate = warming<plain, has_parallel>(e, gas, at), start = gas(0);
+                    const Simd rate = warming<plain, has_parallel, varies>(e, gas, at, crossings);
+                    const Simd start = gas(0);
                     Simd change = weights.rate * rate;
                     if (is_first) {
                       store(first_rate_.cell(at), 0, rate);
@@ -186,11 +206,12 @@ class Conduction final : public diffusion::Process {
   }
 
   double mass(const Index3& at) const {
-    return state_.metric.volume(at) / gas_(specific_volume, at);
+    return state_.counted_volume(at) / gas_(specific_volume, at);
   }
 
   /// Conserves energy: heat that clipping adds is taken from all cells that were warmed, as one
-  /// share of what each gained, and likewise for heat that it removes.
+  /// share of what each gained, and likewise for heat that it removes. Cells that do not count
+  /// neither pay nor are paid for, so that the others keep just what has crossed their faces.
   void clip(Array& result, double least, double greatest) const {
     std::array<ExactSum, 3> sums;
     ExactSum& added = sums[0];
@@ -213,7 +234,7 @@ class Conduction final : public diffusion::Process {
     const double share = funds == 0 ? 0 : std::min(1.0, debt / funds);
     for_each(state_.block.interior(), [&](const Index3& at) {
       const double change = result(0, at) - gas_(0, at);
-      if ((change > 0) == (debt > 0)) result(0, at) -= share * change;
+      if ((change > 0) == (debt > 0) && state_.counts(at)) result(0, at) -= share * change;
     });
   }
 
@@ -221,20 +242,22 @@ class Conduction final : public diffusion::Process {
     TileSums net_energy({&context_.ledger["conduction_energy"], 1});
     const std::tuple streams{Stream<1, var::energy>{state_.cells}, Stream<2>{gas_},
                              Stream<1>{result}};
-    for_each_tile(state_.block.interior(), streams,
-                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-                    const Tile q(state_.cells, at);
-                    const TileStencil gas(gas_, at);
-                    const Simd heat = (TileStencil(result, at)(0) - gas(0)) / gas(specific_volume);
-                    q.set(var::energy, q(var::energy) + heat, cells);
-                    net_energy.put(0, cells, heat * tile_volumes(state_.metric, at));
-                    net_energy.next();
-                  });
+    for_each_tile(
+        state_.block.interior(), streams, [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+          const Tile q(state_.cells, at);
+          const TileStencil gas(gas_, at);
+          const Simd heat = (TileStencil(result, at)(0) - gas(0)) / gas(specific_volume);
+          q.set(var::energy, q(var::energy) + heat, cells);
+          net_energy.put(0, counted(state_, at, cells), heat * tile_volumes(state_.metric, at));
+          net_energy.next();
+        });
   }
 
   const SourceContext& context_;
   State& state_;
   const double isotropic_, parallel_, stiffness_;
+  const bool has_parallel_;
+  std::optional<FaceDiffusivities> faces_;  ///< In the place of the constants.
   std::vector<Quantity> quantities_;
   Array gas_, first_rate_;
   std::array<Array, 2> stages_;

@@ -50,8 +50,8 @@ class CurvedStress {
     });
   }
 
-  /// Finds the stress on all faces, and with work also the heat in all cells.
-  HWY_NOINLINE void prepare(const Array& velocity, bool with_work) {
+  /// Finds the stress on all faces, and with crossings also those and the heat in all cells.
+  HWY_NOINLINE void prepare(const Array& velocity, const diffusion::Crossings* crossings) {
     Box box = block_.interior();
     for (const int d : block_.grid.active_axes())
       box = box.with(d, d == 0 ? -lanes : -1, block_.cells[d] + 1);
@@ -72,14 +72,17 @@ class CurvedStress {
         Tile(stress_, shifted(at, d, 1)).set(3 * d, stress[d][1]);
         own.set(3 * d, own.vector(3 * d) + stress[d][0]);
       }
-      if (with_work) own.set(heat, dissipation(stress, at));
+      if (crossings == nullptr) return;
+      own.set(heat, dissipation(stress, at));
+      if (!context_.crossings.empty()) add_crossings(*crossings, stress, at);
     });
   }
 
   /// Of the velocity that was prepared.
-  HWY_NOINLINE Gains gains(const Array& /*velocity*/, const Index3& at, bool with_work) const {
+  HWY_NOINLINE Gains gains(const Array& /*velocity*/, const Index3& at,
+                           const diffusion::Crossings* crossings) const {
     const Triple<Simd> sum = force<0>(at) + force<1>(at) + force<2>(at);
-    if (!with_work) return {sum, 0};
+    if (crossings == nullptr) return {sum, 0};
     return {sum, TileStencil(stress_, at)(heat) + dot(velocity_in({gas_, at}, at, {}), sum)};
   }
 
@@ -207,6 +210,33 @@ class CurvedStress {
                       (dot(stress[d][0], across[d][0]) + dot(stress[d][1], across[d][1]));
     }
     return sum;
+  }
+
+  /// On a Cartesian or an (r, z) grid. A half's stress acts with the velocity and the lever arm of
+  /// the cell beyond its face: the rest of the work and the torque stays in its own cell.
+  HWY_NOINLINE void add_crossings(const diffusion::Crossings& crossings, Halves stress,
+                                  Index3 at) const {
+    const Metric& metric = context_.state.metric;
+    for (Plane& plane : context_.crossings) {
+      const int axis = plane.axis;
+      for (const int side : {1, 0}) {  // On any cut, a face has that from below first.
+        const Box faces = Box{at, plus(at, {lanes, 1, 1})}.moved(unit(axis, side));
+        const Box shared = intersection(faces, plane.flux.box);
+        if (shared.empty()) continue;
+        const Triple<Simd>& own = stress[axis][side];
+        const Simd work = dot(own, velocity_in({gas_, at}, at, unit(axis, 2 * side - 1)));
+        const std::array moved{unpack(own[0]), unpack(own[1]), unpack(own[2]), unpack(work)};
+        const double per_area = axes_[axis].inverse_distance.value(plane.face) /
+                                *metric.factors(on_face(axis), axis, plane.face);
+        for_each(shared, [&](const Index3& face) {
+          const double arm = metric.scale_factor(2, shifted(face, axis, side - 1));
+          for (int n = 0; n < 4; ++n) {
+            crossings.add(plane, face, n,
+                          per_area * (n == 2 ? arm : 1) * moved[n][face[0] - faces.begin[0]]);
+          }
+        });
+      }
+    }
   }
 
   /// Per volume, from a tile's two faces along an axis.

@@ -4,12 +4,53 @@
 #include <vector>
 
 #include "physics/errors.hpp"
-#include "sources/diffusion/process.hpp"
+#include "sources/diffusion/crossings.hpp"
+#include "sources/diffusion/feedback.hpp"
 #include "sources/diffusion/rkl2.hpp"
 
 namespace solenoid {
 namespace diffusion {
 namespace {
+
+/// A process that the settings ask for.
+struct Recipe {
+  std::function<std::unique_ptr<Process>(const SourceContext&)> make;
+  const char* energy;  ///< Its entry of the ledger, if it moves any.
+  Feedback feedback;
+  std::size_t bytes_per_cell;
+};
+
+Recipe conduction_recipe(const DiffusionSettings& settings, const Grid& grid) {
+  const Coefficient &across = settings.isotropic_conduction, &along = settings.parallel_conduction;
+  Feedback feedback(across, Feedback::no_vector);
+  feedback.by_temperature =
+      feedback || Feedback(along, Feedback::no_vector) || settings.saturation > 0;
+  const int on_faces = settings.conduction_varies() ? 3 : 0;
+  const int doubles = conduction_doubles + on_faces +
+                      (along.is_zero() ? 0 : parallel_conduction_doubles + on_faces);
+  return {[&](const SourceContext& context) { return make_conduction(context, settings); },
+          "conduction_energy", feedback,
+          doubles * sizeof(double) + Diffusivity::bytes_per_cell(across, grid) +
+              Diffusivity::bytes_per_cell(along, grid)};
+}
+
+/// They refer to the settings.
+std::vector<Recipe> recipes(const DiffusionSettings& settings, const Grid& grid) {
+  std::vector<Recipe> list;
+  const auto add = [&](auto* make, const Coefficient& coefficient, const char* energy, int vector,
+                       int doubles) {
+    if (coefficient.is_zero()) return;
+    list.push_back({[make, &coefficient](const SourceContext& c) { return make(c, coefficient); },
+                    energy, energy != nullptr ? Feedback(coefficient, vector) : Feedback(),
+                    doubles * sizeof(double) + Diffusivity::bytes_per_cell(coefficient, grid)});
+  };
+  add(make_viscosity, settings.viscosity, "viscosity_energy", var::momentum,
+      viscosity_doubles + (is_plain(grid) ? 0 : curved_viscosity_doubles));
+  add(make_resistivity, settings.resistivity, "resistivity_energy", var::field,
+      resistivity_doubles);
+  if (settings.conducts()) list.push_back(conduction_recipe(settings, grid));
+  return list;
+}
 
 /// Splits the processes from each other as the sources are, so that each takes only the stages
 /// that it needs itself.
@@ -17,49 +58,70 @@ class Diffusion final : public Source {
  public:
   Diffusion(const SourceContext& context, const DiffusionSettings& settings)
       : context_(context), stepping_(settings.stepping) {
-    if (settings.viscosity > 0) processes_.push_back(make_viscosity(context_, settings.viscosity));
-    if (settings.resistivity > 0)
-      processes_.push_back(make_resistivity(context_, settings.resistivity));
-    if (settings.conducts()) processes_.push_back(make_conduction(context_, settings));
+    for (const Recipe& recipe : recipes(settings, context.state.block.grid)) {
+      Part& part = parts_.emplace_back(Part{recipe.make(context_), recipe.energy, {}});
+      if (recipe.feedback) part.corrector.emplace(context_, recipe.feedback);
+    }
     context_.ledger["diffusion_stages"];
   }
 
   void apply(Half half, double time, double dt) override {
     const bool first = half == Half::first;
     const Sides sides(context_, time + (first ? 0.25 : 0.75) * dt);
-    const std::size_t count = processes_.size();
+    Array& counted = context_.state.counted;
+    if (first && counted.variables() > 0) context_.ghosts.fill(counted, std::array{Quantity{0}}, 1);
+    const std::size_t count = parts_.size();
     for (std::size_t n = 0; n < count; ++n)
-      advance(*processes_[first ? n : count - 1 - n], sides, 0.5 * dt);
+      advance(parts_[first ? n : count - 1 - n], sides, 0.5 * dt);
   }
 
-  /// Stability sets no limit; these two do. A long super-step only halves the sharpest features,
-  /// of which an initial state may be full, so a run starts with explicit steps and lengthens them.
-  /// And a step must end soon enough for the run to show progress and answer signals.
+  /// On one grid, stability sets no limit; these two do. A long super-step only halves the sharpest
+  /// features, of which an initial state may be full, so a run starts with explicit steps and
+  /// lengthens them. And a step must end soon enough for the run to show progress and answer
+  /// signals.
+  ///
+  /// A nested box meets its parent explicitly, and nothing may diffuse through its rim in one step.
   double rate() override {
     constexpr double growth = 1.5;
-    constexpr double longest = 32 * longest_stable(most_stages);
+    static const double longest_in_box = getenv("KBOX") ? atof(getenv("KBOX")) : 4;
+    const double longest =
+        context_.state.block.nesting.level > 0 ? longest_in_box : 32 * longest_stable(most_stages);
     const double starting = 2 * longest_stable(2) * std::pow(growth, context_.state.step);
     double fastest = 0;
-    for (const auto& process : processes_) fastest = std::max(fastest, process->fastest_decay());
+    for (const Part& part : parts_) fastest = std::max(fastest, part.process->fastest_decay());
     return fastest / std::min(starting, longest);
   }
 
  private:
-  void advance(Process& process, const Sides& sides, double duration) const {
-    process.load(sides);
-    const StepPlan plan =
-        plan_steps(process.fastest_decay() * process.contrast() * duration, stepping_);
-    for (Index n = 0; n < plan.steps; ++n) {
-      if (n > 0) process.load(sides);
-      process.step(sides, plan.stages, duration / plan.steps);
+  struct Part {
+    std::unique_ptr<Process> process;
+    const char* energy;
+    std::optional<Corrector> corrector;
+  };
+
+  void advance(Part& part, const Sides& sides, double duration) const {
+    // What the gas gains from other levels has not come through a side of the grid.
+    const auto enter_crossings = [&](double sign) {
+      if (part.energy != nullptr && !context_.state.gas.isothermal())
+        add_energy_from_other_levels(context_, sign, context_.ledger[part.energy]);
+    };
+    Process& process = *part.process;
+    Index stages = 0;
+    enter_crossings(1);
+    if (part.corrector) {
+      stages = part.corrector->advance(process, sides, duration, stepping_);
+    } else {
+      process.freeze(sides);
+      process.load(sides);
+      stages = advance_frozen(process, sides, process.loaded_decay(), duration, stepping_);
     }
-    if (context_.communicator.is_root())
-      context_.ledger["diffusion_stages"].add(plan.steps * plan.stages);
+    enter_crossings(-1);
+    if (context_.communicator.is_root()) context_.ledger["diffusion_stages"].add(stages);
   }
 
   SourceContext context_;
   DiffusionStepping stepping_;
-  std::vector<std::unique_ptr<Process>> processes_;
+  std::vector<Part> parts_;
 };
 
 }  // namespace
@@ -75,14 +137,10 @@ SourceFactory diffusion_source(const DiffusionSettings& settings) {
 }
 
 std::size_t diffusion_bytes_per_cell(const DiffusionSettings& settings, const Grid& grid) {
-  std::size_t doubles = 0;
-  if (settings.viscosity > 0) doubles += diffusion::viscosity_doubles;
-  if (settings.viscosity > 0 && !diffusion::is_plain(grid))
-    doubles += diffusion::curved_viscosity_doubles;
-  if (settings.resistivity > 0) doubles += diffusion::resistivity_doubles;
-  if (settings.conducts()) doubles += diffusion::conduction_doubles;
-  if (settings.parallel_conduction > 0) doubles += diffusion::parallel_conduction_doubles;
-  return doubles * sizeof(double);
+  std::size_t bytes = 0;
+  for (const diffusion::Recipe& recipe : diffusion::recipes(settings, grid))
+    bytes += recipe.bytes_per_cell + recipe.feedback.bytes_per_cell();
+  return bytes;
 }
 
 }  // namespace solenoid

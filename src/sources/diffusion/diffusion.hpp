@@ -1,8 +1,9 @@
-// Viscosity, resistivity and thermal conduction, as one source.
+// All kinds of diffusion, as one source.
 #pragma once
 
 #include <cstddef>
 
+#include "sources/coefficient.hpp"
 #include "sources/source.hpp"
 
 namespace solenoid {
@@ -13,16 +14,28 @@ enum class DiffusionStepping {
   explicit_steps,  ///< Many explicit steps of second order, for comparison.
 };
 
-/// Every coefficient is a constant diffusivity, length^2 / time, and 0 switches its process off.
+/// Each coefficient is a diffusivity, length^2 / time, and a plain 0 switches its process off.
 struct DiffusionSettings {
-  double viscosity = 0;
-  double resistivity = 0;
-  double isotropic_conduction = 0;
-  double parallel_conduction = 0;  ///< Along the field, on top of the isotropic part.
+  Coefficient viscosity{};
+  Coefficient resistivity{};
+  Coefficient isotropic_conduction{};
+  Coefficient parallel_conduction{};  ///< Along the field, on top of the isotropic part.
   DiffusionStepping stepping = DiffusionStepping::rkl2;
+  double saturation = 0;    ///< Unless 0, no heat flux exceeds this times 5 rho (p / rho)^1.5.
+  Coefficient ambipolar{};  ///< Still to be multiplied by B^2.
+  Coefficient tracer_diffusion{};
 
-  bool conducts() const { return isotropic_conduction > 0 || parallel_conduction > 0; }
-  bool any() const { return viscosity > 0 || resistivity > 0 || conducts(); }
+  bool conducts() const {
+    return !isotropic_conduction.is_zero() || !parallel_conduction.is_zero();
+  }
+  bool conduction_varies() const {
+    return !isotropic_conduction.is_constant() || !parallel_conduction.is_constant() ||
+           saturation > 0;
+  }
+  bool any() const {
+    return !viscosity.is_zero() || !resistivity.is_zero() || conducts() || !ambipolar.is_zero() ||
+           !tracer_diffusion.is_zero();
+  }
 };
 
 /// The factory throws InputError for conduction in isothermal gas.

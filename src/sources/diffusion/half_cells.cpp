@@ -36,7 +36,8 @@ double HalfCells::inverse_distance(Index i) const {
 double HalfCells::volume(int side, Index i) const {
   if (!grid_.active(axis_)) return 0.5;
   const Index global = block_.offset[axis_] + i;
-  const Index own = i + std::clamp<Index>(global, 0, grid_.cells[axis_] - 1) - global;
+  const Index beyond = global - std::clamp<Index>(global, 0, grid_.cells[axis_] - 1);
+  const Index own = block_.nesting.wraps[axis_] ? i : i - beyond;
   const auto area = [&](Index face) { return *metric_.factors(on_face(axis_), axis_, face); };
   const double per_area = *metric_.factors(at_centre, axis_, own) / (area(own) + area(own + 1));
   if (own == i) return per_area * area(i + side);

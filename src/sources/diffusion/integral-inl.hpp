@@ -41,7 +41,7 @@ class TimeIntegral {
     const std::vector<diffusion::Rkl2Stage> list = diffusion::rkl2_stages(stages, dt);
     const double first = list[0].time;  // The first stage is that times y0, and is never stored.
     for (int n = 1; n < stages; ++n) {
-      const auto& [previous, older, rate, first_rate, time] = list[n];
+      const auto& [previous, older, rate, first_rate, time, weight] = list[n];
       Array& result = stages_[n % 2];
       const double of_start = rate + first_rate;
       if (n == 1) {

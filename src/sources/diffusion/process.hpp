@@ -1,38 +1,48 @@
-// What viscosity, resistivity and conduction have in common.
+// What all kinds of diffusion have in common.
 #pragma once
 
 #include <memory>
 
 #include "sources/diffusion/diffusion.hpp"
-#include "sources/diffusion/sides.hpp"
-#include "sources/diffusion/stiffness.hpp"
+#include "sources/diffusion/diffusivity.hpp"
 
 namespace solenoid::diffusion {
 
 /// One kind of diffusion, which acts on gas whose density stands still. All but the first function
-/// are collective.
+/// are collective, and each super-step calls them in this order.
+///
+/// A process adds what it moves to the Crossings. It enters in the ledger the energy that all cells
+/// that count have gained; the source takes off what came from other levels.
 class Process {
  public:
   virtual ~Process() = default;
 
-  /// A bound on the decay rate of any mode in gas of uniform density.
-  virtual double fastest_decay() const = 0;
+  /// About the fastest decay of any mode in this block, in the state as it is. It limits the step
+  /// of a run, so the largest of all blocks must not depend on the cut or on earlier calls.
+  virtual double fastest_decay() = 0;
 
-  /// Takes what it needs from the state.
+  /// Evaluates the coefficients from the state. They then hold for one super-step or more.
+  virtual void freeze(const Sides& /*sides*/) {}
+
+  /// Takes the gas from the state.
   virtual void load(const Sides& sides) = 0;
 
-  /// How much faster than that a mode of the loaded gas can decay.
-  virtual double contrast() const { return 1; }
+  /// A bound on the decay rate of any mode of the loaded gas, the same on all blocks.
+  virtual double loaded_decay() = 0;
 
   /// Takes one super-step from what it has loaded, and puts the result into the state.
   virtual void step(const Sides& sides, int stages, double dt) = 0;
 };
 
 // The context must outlive the process.
-std::unique_ptr<Process> make_viscosity(const SourceContext& context, double viscosity);
-std::unique_ptr<Process> make_resistivity(const SourceContext& context, double resistivity);
+std::unique_ptr<Process> make_viscosity(const SourceContext& context, const Coefficient& viscosity);
+std::unique_ptr<Process> make_resistivity(const SourceContext& context,
+                                          const Coefficient& resistivity);
 std::unique_ptr<Process> make_conduction(const SourceContext& context,
                                          const DiffusionSettings& settings);
+std::unique_ptr<Process> make_ambipolar(const SourceContext& context, const Coefficient& ambipolar);
+std::unique_ptr<Process> make_tracer_diffusion(const SourceContext& context,
+                                               const Coefficient& diffusivity);
 
 // The doubles that each keeps for a cell.
 constexpr int viscosity_doubles = 11;

@@ -16,12 +16,12 @@ namespace solenoid::HWY_NAMESPACE {
 template <bool plain>
 class Resistivity final : public diffusion::Process {
  public:
-  Resistivity(const SourceContext& context, double resistivity)
+  Resistivity(const SourceContext& context, const Coefficient& resistivity)
       : context_(context),
         state_(context.state),
         nodes_(state_.block.points(at_corner)),
-        resistivity_(resistivity),
-        stiffness_(diffusion::field_stiffness(state_.block.grid, context.ghosts.settings())),
+        resistivity_(resistivity, context,
+                     diffusion::field_stiffness(state_.block.grid, context.ghosts.settings())),
         emf_(state_.block, 3),
         integral_(state_.block) {
     for (int c = 0; c < 3; ++c) {
@@ -32,7 +32,9 @@ class Resistivity final : public diffusion::Process {
     heating();
   }
 
-  double fastest_decay() const override { return resistivity_ * stiffness_; }
+  double fastest_decay() override { return resistivity_.fastest_decay(); }
+  void freeze(const diffusion::Sides& sides) override { resistivity_.freeze(sides); }
+  double loaded_decay() override { return resistivity_.frozen_decay(); }
 
   void load(const diffusion::Sides& sides) override {
     survey(sides);
@@ -47,6 +49,7 @@ class Resistivity final : public diffusion::Process {
         [&](Array& stage, double time) { fill(stage, time); });
     find_emf(integral);
     context_.ghosts.share_edges(emf_, 0);
+    diffusion::add_crossing_emf(context_, emf_);
     advance_faces();
     continue_poles();
     Array& mean_field = integral;  // Which has served.
@@ -132,7 +135,19 @@ class Resistivity final : public diffusion::Process {
     }
   }
 
+  /// The mean of the four cells around each edge.
+  HWY_INLINE Triple<Simd> on_edges(const Index3& at) const {
+    const TileStencil eta = around<plain>(resistivity_.values(), at);
+    const auto mean = [&](int i, int j) SOLENOID_INLINE -> Simd {
+      return 0.25 * ((eta(0) + eta(0, shifted(unit(i, -1), j, -1))) +
+                     (eta(0, unit(i, -1)) + eta(0, unit(j, -1))));
+    };
+    return {mean(1, 2), mean(2, 0), mean(0, 1)};
+  }
+
   HWY_NOINLINE void find_emf(const Array& faces) {
+    const bool varies = resistivity_.varies();
+    const Simd constant = resistivity_.constant();
     for_each_tile(
         nodes_, std::tuple{Stream<3>{faces}, Stream<3>{emf_}},
         [&](const Index3& at, Mask) SOLENOID_INLINE {
@@ -148,7 +163,10 @@ class Resistivity final : public diffusion::Process {
           };
           const Triple<Simd> current{slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0),
                                      slope(1, 0) - slope(0, 1)};
-          store_vector(emf_.cell(at), 0, rounded(resistivity_ * current));
+          const Triple<Simd> eta =
+              varies ? on_edges(at) : Triple<Simd>{constant, constant, constant};
+          store_vector(emf_.cell(at), 0,
+                       {eta[0] * current[0], eta[1] * current[1], eta[2] * current[2]});
         });
     for (const Place& edge : grounded_edges_) emf_(edge.component, edge.at) = 0;
   }
@@ -190,6 +208,7 @@ class Resistivity final : public diffusion::Process {
 
   HWY_NOINLINE void store_gains(const Array& mean_field) const {
     Heating heat = heating();
+    const diffusion::Crossings crossings(context_, var::energy, 1);
     const std::tuple streams{Stream<var::conserved>{state_.cells},
                              Stream<3>{state_.faces, stencil_front},
                              Stream<3>{mean_field, stencil_front}, Stream<3>{emf_, stencil_front}};
@@ -204,7 +223,8 @@ class Resistivity final : public diffusion::Process {
             constexpr int i = (axis + 1) % 3, j = (axis + 2) % 3;
             return std::array<Simd, 1>{0.25 * (product(i, j) - product(j, i))};
           };
-          const Simd arrived = -flux_divergence<1, plain>(state_.metric, at, poynting_flux)[0];
+          const Simd arrived =
+              -flux_divergence<1, plain>(state_.metric, at, poynting_flux, &crossings)[0];
           const ConservedOf<Simd> q = load_conserved(state_.cells.cell(at));
           const Triple<Simd> field = centred(around<plain>(state_.faces, at));
           Tile(state_.cells, at).set(var::field, field, cells);
@@ -215,7 +235,7 @@ class Resistivity final : public diffusion::Process {
   const SourceContext& context_;
   State& state_;
   const Box nodes_;
-  const double resistivity_, stiffness_;
+  diffusion::Diffusivity resistivity_;
   std::array<Quantity, 3> centred_, staggered_;
   Array emf_;  ///< On the edges, integrated over time.
   TimeIntegral integral_;
@@ -224,7 +244,7 @@ class Resistivity final : public diffusion::Process {
 };
 
 std::unique_ptr<diffusion::Process> new_resistivity(const SourceContext& context,
-                                                    double resistivity) {
+                                                    const Coefficient& resistivity) {
   return make_process<Resistivity>(context, resistivity);
 }
 
@@ -237,7 +257,7 @@ namespace solenoid {
 HWY_EXPORT(new_resistivity);
 
 std::unique_ptr<diffusion::Process> diffusion::make_resistivity(const SourceContext& context,
-                                                                double resistivity) {
+                                                                const Coefficient& resistivity) {
   return HWY_DYNAMIC_DISPATCH(new_resistivity)(context, resistivity);
 }
 

@@ -1,17 +1,9 @@
 #include "sources/diffusion/sides.hpp"
 
 namespace solenoid::diffusion {
-namespace {
 
-bool has_any_inflow(const BoundarySettings& boundaries) {
-  return std::ranges::any_of(boundaries.sides,
-                             [](const auto& pair) { return pair[0].inflow || pair[1].inflow; });
-}
-
-}  // namespace
-
-Sides::Sides(const SourceContext& context, double time) : context_(context) {
-  if (!has_any_inflow(context.ghosts.settings())) return;
+Sides::Sides(const SourceContext& context, double time) : context_(context), time_(time) {
+  if (!any_inflow()) return;
   context.ghosts.fill_state(time, 1);
   const Block& block = context.state.block;
   Box around = block.interior();
@@ -21,6 +13,11 @@ Sides::Sides(const SourceContext& context, double time) : context_(context) {
       if (context.ghosts.boundaries().prescribes(axis, side, at)) inflow_cells_.push_back(at);
     });
   });
+}
+
+bool Sides::any_inflow() const {
+  return std::ranges::any_of(context_.ghosts.settings().sides,
+                             [](const auto& pair) { return pair[0].inflow || pair[1].inflow; });
 }
 
 void Sides::fill(Array& array, std::span<const Quantity> quantities, const Array& given,

@@ -14,6 +14,11 @@ class Sides {
   /// If the grid has an inflow, fills one layer of the state's ghosts. Collective.
   Sides(const SourceContext& context, double time);
 
+  double time() const { return time_; }
+
+  /// On any block of the topology.
+  bool any_inflow() const;
+
   /// Calls `visit(axis, side)` for each side of the block that is a boundary.
   template <class Visit>
   void for_each_side(Visit&& visit) const {
@@ -34,6 +39,7 @@ class Sides {
 
  private:
   const SourceContext& context_;
+  const double time_;
   std::vector<Index3> inflow_cells_;
 };
 

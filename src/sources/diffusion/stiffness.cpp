@@ -42,32 +42,44 @@ double least_fullness(const Grid& grid, int axis) {
   return least(grid, 1, [](double, double angle) { return 2 * std::sin(0.5 * angle) / angle; });
 }
 
-double laplacian_stiffness(const Grid& grid, const BoundarySettings* boundaries) {
-  double sum = 0;
+Stiffness laplacian_stiffness(const Grid& grid, const BoundarySettings* boundaries) {
+  Stiffness stiffness;
   for (const int d : grid.active_axes()) {
-    const double length = least(grid, d, [](double, double width) { return width; }) *
-                          least_scale(grid, d, boundaries);
-    sum += 4 / (length * length) / least_fullness(grid, d);
+    const double scale = least_scale(grid, d, boundaries), fullness = least_fullness(grid, d);
+    const double length = least(grid, d, [](double, double width) { return width; }) * scale;
+    stiffness.of_grid += 4 / (length * length) / fullness;
+    stiffness.weights[d] = 4 * std::pow(least_scale(grid, d) / scale, 2) / fullness;
   }
-  return sum;
+  return stiffness;
 }
 
-/// What the turning of the unit vectors adds.
-double turning_stiffness(const Grid& grid) {
-  const auto along = [&](int d) { return 1 / (least_scale(grid, d) * least_scale(grid, d)); };
+/// What the turning of the unit vectors adds, by the length per coordinate along each direction.
+double turning(const Grid& grid, const auto& scale) {
+  const auto along = [&](int d) { return 1 / (scale(d) * scale(d)); };
   return (grid.cartesian() ? 0 : along(grid.azimuth())) + (grid.spherical() ? along(1) : 0);
+}
+
+Stiffness with_turning(const Grid& grid, const Stiffness& scalar) {
+  return {scalar.of_grid + turning(grid, [&](int d) { return least_scale(grid, d); }),
+          scalar.weights, true};
 }
 
 }  // namespace
 
-double scalar_stiffness(const Grid& grid) { return laplacian_stiffness(grid, nullptr); }
-
-double vector_stiffness(const Grid& grid) {
-  return scalar_stiffness(grid) + turning_stiffness(grid);
+double Stiffness::of_cell(const State& state, const Index3& at) const {
+  const Metric& metric = state.metric;
+  double sum = 0;
+  for (int d = 0; d < 3; ++d) sum += weights[d] * std::pow(metric.inverse_width(d, at), 2);
+  if (turns) sum += turning(state.block.grid, [&](int d) { return metric.scale_factor(d, at); });
+  return sum;
 }
 
-double field_stiffness(const Grid& grid, const BoundarySettings& boundaries) {
-  return laplacian_stiffness(grid, &boundaries) + turning_stiffness(grid);
+Stiffness scalar_stiffness(const Grid& grid) { return laplacian_stiffness(grid, nullptr); }
+
+Stiffness vector_stiffness(const Grid& grid) { return with_turning(grid, scalar_stiffness(grid)); }
+
+Stiffness field_stiffness(const Grid& grid, const BoundarySettings& boundaries) {
+  return with_turning(grid, laplacian_stiffness(grid, &boundaries));
 }
 
 }  // namespace solenoid::diffusion

@@ -1,17 +1,27 @@
-// How fast diffusion can act. These depend on the whole grid alone, so all ranks agree on them.
+// How fast diffusion can act.
 #pragma once
 
 #include "boundary/settings.hpp"
+#include "grid/state.hpp"
 
 namespace solenoid::diffusion {
 
-/// A bound on the decay rate of any mode of a scalar on the grid, at unit diffusivity.
-double scalar_stiffness(const Grid& grid);
+/// Bounds on the decay rate of any mode, at unit diffusivity.
+struct Stiffness {
+  double of_grid = 0;  ///< It depends on the whole grid alone, so all ranks agree on it.
+  Vec3 weights{};      ///< Of a cell's inverse squared lengths.
+  bool turns = false;  ///< Whether the turning of the unit vectors counts.
 
-/// The same for the components of a vector, which also decay as 1 / r^2 near the axis.
-double vector_stiffness(const Grid& grid);
+  /// For the modes that live around one cell.
+  double of_cell(const State& state, const Index3& at) const;
+};
 
-/// The same for the field. Its faces on a side can be narrower than any cell.
-double field_stiffness(const Grid& grid, const BoundarySettings& boundaries);
+Stiffness scalar_stiffness(const Grid& grid);
+
+/// The components of a vector also decay as 1 / r^2 near the axis.
+Stiffness vector_stiffness(const Grid& grid);
+
+/// The field's faces on a side can be narrower than any cell.
+Stiffness field_stiffness(const Grid& grid, const BoundarySettings& boundaries);
 
 }  // namespace solenoid::diffusion

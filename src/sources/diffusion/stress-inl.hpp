@@ -50,28 +50,31 @@ class PlainStress {
     return v;
   }
   void mark_walls(const diffusion::Sides& /*sides*/) {}
-  void prepare(const Array& /*velocity*/, bool /*with_work*/) {}
+  void prepare(const Array& /*velocity*/, const diffusion::Crossings* /*crossings*/) {}
 
-  HWY_INLINE Gains gains(const Array& velocity, const Index3& at, bool with_work) const {
+  /// With crossings, it also finds the work, and adds to them what it moves.
+  HWY_INLINE Gains gains(const Array& velocity, const Index3& at,
+                         const diffusion::Crossings* crossings) const {
     const TileStencil v = around<true>(velocity, at), gas = around<true>(gas_, at);
-    const auto [x, y, z, work] =
-        flux_divergence<4, true>(metric_, at, [&](auto axis, const Index3& upper) SOLENOID_INLINE {
-          const Index3 lower = shifted(upper, axis, -1);
-          const Triple<Simd> across =
-              rounded(metric_.inverse_spacing(axis) * (v.vector(0, upper) - v.vector(0, lower)));
-          const auto half = [&](const Index3& cell) SOLENOID_INLINE {
-            const auto slope = [&](int c, int d) SOLENOID_INLINE -> Simd {
-              return 0.5 * metric_.inverse_spacing(d) *
-                     (v(c, shifted(cell, d, 1)) - v(c, shifted(cell, d, -1)));
-            };
-            return rounded(rounded(0.5 * gas(viscous::dynamic, cell)) *
-                           face_strain<axis>(across, slope));
-          };
-          const Triple<Simd> stress = half(lower) + half(upper);
-          Simd power = 0;
-          if (with_work) power = 0.5 * dot(gas.vector(0, lower) + gas.vector(0, upper), stress);
-          return std::array<Simd, 4>{stress[0], stress[1], stress[2], power};
-        });
+    const auto backward_flux = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
+      const Index3 lower = shifted(upper, axis, -1);
+      const Triple<Simd> across =
+          rounded(metric_.inverse_spacing(axis) * (v.vector(0, upper) - v.vector(0, lower)));
+      const auto half = [&](const Index3& cell) SOLENOID_INLINE {
+        const auto slope = [&](int c, int d) SOLENOID_INLINE -> Simd {
+          return 0.5 * metric_.inverse_spacing(d) *
+                 (v(c, shifted(cell, d, 1)) - v(c, shifted(cell, d, -1)));
+        };
+        return rounded(rounded(0.5 * gas(viscous::dynamic, cell)) *
+                       face_strain<axis>(across, slope));
+      };
+      const Triple<Simd> stress = half(lower) + half(upper);
+      Simd power = 0;
+      if (crossings != nullptr)
+        power = 0.5 * dot(gas.vector(0, lower) + gas.vector(0, upper), stress);
+      return std::array<Simd, 4>{stress[0], stress[1], stress[2], power};
+    };
+    const auto [x, y, z, work] = flux_divergence<4, true>(metric_, at, backward_flux, crossings);
     return {{x, y, z}, work};
   }
 

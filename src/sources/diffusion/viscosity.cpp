@@ -16,11 +16,10 @@ namespace solenoid::HWY_NAMESPACE {
 template <bool plain>
 class Viscosity final : public diffusion::Process {
  public:
-  Viscosity(const SourceContext& context, double viscosity)
+  Viscosity(const SourceContext& context, const Coefficient& viscosity)
       : context_(context),
         block_(context.state.block),
-        viscosity_(viscosity),
-        stiffness_(diffusion::vector_stiffness(block_.grid)),
+        viscosity_(viscosity, context, diffusion::vector_stiffness(block_.grid)),
         gas_(block_, 5),
         integral_(block_),
         stress_(context, gas_) {
@@ -30,7 +29,9 @@ class Viscosity final : public diffusion::Process {
   }
 
   // The dissipation is at most twice rho nu times the squared gradient.
-  double fastest_decay() const override { return 2 * viscosity_ * stiffness_; }
+  double fastest_decay() override { return 2 * viscosity_.fastest_decay(); }
+
+  void freeze(const diffusion::Sides& sides) override { viscosity_.freeze(sides); }
 
   void load(const diffusion::Sides& sides) override {
     const Array& cells = context_.state.cells;
@@ -40,24 +41,22 @@ class Viscosity final : public diffusion::Process {
                  const Triple<Simd> v = stress_.per_length(rounded(1 / q.density * q.momentum), at);
                  return std::array{v[0], v[1], v[2], 1 / q.density};
                });
-    // The harmonic mean of the density around a cell: dense gas cannot then make its thin
-    // neighbour stiff.
+    // The mean viscosity around a cell, times the harmonic mean of the density: dense gas cannot
+    // then make its thin neighbour stiff, and a uniform rho nu stays so.
     for_each_tile(block_.interior(), Stream<2, specific_volume>{gas_, stencil_front},
                   [&](const Index3& at, Mask) SOLENOID_INLINE {
-                    const TileStencil gas = around<plain>(gas_, at);
-                    Simd sum = gas(specific_volume);
-#pragma GCC unroll 3
-                    for (int d = 0; d < 3; ++d)
-                      sum =
-                          sum + (gas(specific_volume, unit(d, -1)) + gas(specific_volume, unit(d)));
-                    store(gas_.cell(at), dynamic, viscosity_ * stencil_cells / sum);
+                    const Simd kinematic = viscosity_.varies()
+                                               ? stencil_sum(viscosity_.values(), 0, at)
+                                               : viscosity_.constant() * stencil_cells;
+                    store(gas_.cell(at), dynamic,
+                          max(least_dynamic, kinematic / stencil_sum(gas_, specific_volume, at)));
                   });
     context_.ghosts.fill(gas_, std::array{Quantity{dynamic}}, 1);
     stress_.mark_walls(sides);
   }
 
-  double contrast() const override {
-    Simd most = viscosity_;
+  double loaded_decay() override {
+    Simd most = viscosity_.constant();
     for_each_tile(block_.interior(), Stream<2, specific_volume>{gas_, stencil_front},
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
                     const TileStencil gas = around<plain>(gas_, at);
@@ -68,9 +67,12 @@ class Viscosity final : public diffusion::Process {
                       own = max(own, 0.25 * (gas(dynamic) + gas(dynamic, next)) *
                                          (gas(specific_volume) + gas(specific_volume, next)));
                     }
+                    if (viscosity_.varies()) own = own * TileStencil(viscosity_.stiffness(), at)(0);
                     most = max(most, where(cells, own, 0));
                   });
-    return std::min(stencil_cells, context_.communicator.max(largest_lane(most)) / viscosity_);
+    const double largest = context_.communicator.max(largest_lane(most));
+    if (viscosity_.varies()) return 2 * largest;
+    return fastest_decay() * std::min(stencil_cells, largest / viscosity_.constant());
   }
 
   /// The stress works on the mean of the old and the new velocity, as the gain of momentum does on
@@ -91,6 +93,18 @@ class Viscosity final : public diffusion::Process {
   /// The cells along each axis and the one between them, inactive axes included.
   static constexpr double stencil_cells = 7;
 
+  /// Only the ghosts beyond a wall may have none: see CurvedStress::mark_walls.
+  static constexpr double least_dynamic = 1e-150;
+
+  HWY_INLINE static Simd stencil_sum(const Array& array, int variable, const Index3& at) {
+    const TileStencil values = around<plain>(array, at);
+    Simd sum = values(variable);
+#pragma GCC unroll 3
+    for (int d = 0; d < 3; ++d)
+      sum = sum + (values(variable, unit(d, -1)) + values(variable, unit(d)));
+    return sum;
+  }
+
   Heating heating() const { return {context_, "viscosity_energy", "viscous_heat"}; }
 
   auto streams(const Array& velocity) const {
@@ -100,12 +114,12 @@ class Viscosity final : public diffusion::Process {
   /// Makes the next stage from the stress of a velocity. Without one, that is the whole integral,
   /// and `gas_` gets the mean velocity. One pass does both, since each takes long to compile.
   HWY_NOINLINE void accelerate(const Array& velocity, const NextStage* next) {
-    stress_.prepare(velocity, false);
+    stress_.prepare(velocity, nullptr);
     const Stream<3> result{next != nullptr ? next->older : gas_};
     for_each_tile(block_.interior(), std::tuple_cat(streams(velocity), std::tuple(result)),
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
                     const Tile gas(gas_, at);
-                    const Triple<Simd> force = stress_.gains(velocity, at, false).momentum;
+                    const Triple<Simd> force = stress_.gains(velocity, at, nullptr).momentum;
                     const Triple<Simd> gain =
                         rounded(gas(specific_volume) * stress_.per_length(force, at));
                     if (next != nullptr) return next->set(at, gain);
@@ -114,13 +128,14 @@ class Viscosity final : public diffusion::Process {
   }
 
   HWY_NOINLINE void store_gains(const Array& integral) {
-    stress_.prepare(integral, true);
+    const diffusion::Crossings crossings(context_, var::momentum, -1);
+    stress_.prepare(integral, &crossings);
     Array& state = context_.state.cells;
     Heating heat = heating();
     for_each_tile(block_.interior(),
                   std::tuple_cat(streams(integral), std::tuple(Stream<var::conserved>{state})),
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-                    const auto [gain, work] = stress_.gains(integral, at, true);
+                    const auto [gain, work] = stress_.gains(integral, at, &crossings);
                     const ConservedOf<Simd> q = load_conserved(state.cell(at));
                     const Triple<Simd> momentum = q.momentum + gain;
                     Tile(state, at).set(var::momentum, momentum, cells);
@@ -132,14 +147,15 @@ class Viscosity final : public diffusion::Process {
 
   const SourceContext& context_;
   const Block& block_;
-  const double viscosity_, stiffness_;
+  diffusion::Diffusivity viscosity_;
   std::array<Quantity, 4> quantities_;
   Array gas_;
   TimeIntegral integral_;
   std::conditional_t<plain, PlainStress, CurvedStress> stress_;
 };
 
-std::unique_ptr<diffusion::Process> new_viscosity(const SourceContext& context, double viscosity) {
+std::unique_ptr<diffusion::Process> new_viscosity(const SourceContext& context,
+                                                  const Coefficient& viscosity) {
   return make_process<Viscosity>(context, viscosity);
 }
 
@@ -152,7 +168,7 @@ namespace solenoid {
 HWY_EXPORT(new_viscosity);
 
 std::unique_ptr<diffusion::Process> diffusion::make_viscosity(const SourceContext& context,
-                                                              double viscosity) {
+                                                              const Coefficient& viscosity) {
   return HWY_DYNAMIC_DISPATCH(new_viscosity)(context, viscosity);
 }
 

@@ -158,7 +158,7 @@ void expect_second_order(const std::vector<Case>& cases, Index coarse) {
   }
 }
 
-constexpr DiffusionSettings viscous{.viscosity = 1}, resistive{.resistivity = 1},
+const DiffusionSettings viscous{.viscosity = 1}, resistive{.resistivity = 1},
     conducting{.isotropic_conduction = 1};
 
 /// The spherical Bessel function j1 over r, and the derivative of r j1 over r.

@@ -202,7 +202,7 @@ TEST(Diffusion, InflowsHoldTheirValues) {
   const auto settled = [](const Vec3& x) {
     return Primitive{1, {0, 1 + x[0], 0}, 5 + x[0], {0, 2 + x[0], 3 + x[0]}};
   };
-  for (const DiffusionSettings settings : {DiffusionSettings{1, 1, 0}, {0, 0, 1}}) {
+  for (const DiffusionSettings& settings : {DiffusionSettings{1, 1, 0}, {0, 0, 1}}) {
     Vessel vessel(grid, boundaries, settings);
     Vessel exact(grid, boundaries, settings);
     exact.set(settled);
