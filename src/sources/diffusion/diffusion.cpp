@@ -49,6 +49,10 @@ std::vector<Recipe> recipes(const DiffusionSettings& settings, const Grid& grid)
   add(make_resistivity, settings.resistivity, "resistivity_energy", var::field,
       resistivity_doubles);
   if (settings.conducts()) list.push_back(conduction_recipe(settings, grid));
+  add(make_ambipolar, settings.ambipolar, "ambipolar_energy", var::field, ambipolar_doubles);
+  if (!settings.ambipolar.is_zero()) list.back().feedback.by_vector = true;  // By its direction.
+  add(make_tracer_diffusion, settings.tracer_diffusion, nullptr, Feedback::no_vector,
+      tracer_diffusion_doubles);
   return list;
 }
 

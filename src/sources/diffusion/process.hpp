@@ -48,6 +48,8 @@ std::unique_ptr<Process> make_tracer_diffusion(const SourceContext& context,
 constexpr int viscosity_doubles = 11;
 constexpr int curved_viscosity_doubles = 10;  ///< On top of those, unless the grid is plain.
 constexpr int resistivity_doubles = 9;
+constexpr int ambipolar_doubles = 18;
+constexpr int tracer_diffusion_doubles = 12;
 constexpr int conduction_doubles = 5;
 constexpr int parallel_conduction_doubles = 3;  ///< On top of those.
 
