@@ -9,9 +9,9 @@ namespace solenoid {
 namespace {
 
 /// Each has a column NAME_energy in the history when it is on.
-constexpr std::array names_of_sources{
-    "ambipolar", "cold_gas", "conduction", "cooling",     "diffusion_floor", "driving",  "frame",
-    "gravity",   "heating",  "orbital",    "resistivity", "self_gravity",    "viscosity"};
+constexpr std::array names_of_sources{"ambipolar",       "cold_gas", "conduction",  "cooling",
+                                      "diffusion_floor", "driving",  "frame",       "gravity",
+                                      "heating",         "orbital",  "resistivity", "viscosity"};
 
 void check_region_name(const Node& section, const Reading& reading, const Config& config) {
   for (const char* suffix : {"_energy", "_mass"}) {
@@ -62,10 +62,6 @@ void refuse_moving_field(const Node& node, const Node& root, const Reading& read
     refuse_with("a shearing box (physics.rotation.shear)");
   } else if (problem.rotation.orbital_advection) {
     refuse_with("scheme.orbital_advection");
-  }
-  for (const char* key : {"resistivity", "ambipolar"}) {
-    const Node& other = root["physics"][key];
-    if (other.is_scalar() && !(other.numeric && other.number == 0)) refuse_with(other.path);
   }
 }
 

@@ -159,8 +159,8 @@ def test_a_bad_value_stops_the_run_with_one_message_on_any_ranks(run):
 
 
 def test_mistakes_are_named(run):
-    error = run(uniform_gas(heating="temprature", cooling={"rate": "1 - 2", "exponent": 1, **FLOOR}),
-                status=2).process.stderr
+    config = uniform_gas(heating="temprature", cooling={"rate": "1 - 2", "exponent": 1, **FLOOR})
+    error = run(config, status=2).process.stderr
     for cause in ["did you mean 'temperature'", "rate: must be at least 0", "exponent or table"]:
         assert cause in error
     error = run(uniform_gas(heating=1), "physics.gamma=null", "physics.sound_speed=1",

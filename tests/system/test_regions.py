@@ -14,7 +14,8 @@ from verification import parker  # noqa: E402
 
 def coordinates(snapshot, *axes):
     """Of each cell, in the shape of the fields."""
-    grids = np.meshgrid(*(snapshot[f"coordinates/{axis}"] for axis in axes[::-1]), indexing="ij")
+    nodes = [snapshot[f"coordinates/{axis}"] for axis in axes[::-1]]
+    grids = np.meshgrid(*((line[1:] + line[:-1]) / 2 for line in nodes), indexing="ij")
     return [grid.reshape(snapshot["density"].shape) for grid in grids[::-1]]
 
 
@@ -24,8 +25,10 @@ def assert_mass_is_accounted(history):
 
 
 @pytest.mark.parametrize("overrides, from_rest", [
-    ([], False),
-    pytest.param(["regions.star.velocity={r: 0, z: 0}"], True, marks=pytest.mark.long)])
+    (["grid.cells=[72, 72]", "grid.upper=[4.5, 4.5]", "time.end=15"], False),
+    pytest.param([], False, marks=pytest.mark.long),
+    pytest.param(["regions.star.velocity={r: 0, z: 0}"], True, marks=pytest.mark.long),
+], ids=["small", "shipped", "star_at_rest"])
 def test_a_held_star_launches_parkers_wind(run, overrides, from_rest):
     wind = run("parker_wind", *overrides).snapshot()
     distance = np.hypot(*coordinates(wind, "r", "z"))
@@ -59,7 +62,8 @@ def test_a_moving_region_holds_its_cells_whatever_else_acts(run):
 @pytest.mark.parametrize("relax_time", [3, 1e-9])
 def test_gas_relaxes_exponentially(run, relax_time):
     config = {**uniform_gas(4), "regions": {"sponge": {
-        "where": 1, "density": 3, "pressure": 0.5, "velocity": [0, 1, 0], "relax_time": relax_time}}}
+        "where": 1, "density": 3, "pressure": 0.5, "velocity": [0, 1, 0],
+        "relax_time": relax_time}}}
     history = run(config).history
     left = np.exp(-history["time"] / relax_time)
     assert history["min_density"] == pytest.approx(3 - 2 * left, rel=1e-13)
@@ -99,7 +103,9 @@ SPHERE = {"geometry": "spherical", "cells": [8, 8, 8], "lower": [0.5, 0, 0],
 SWIRL = {"density": 1, "pressure": 1, "velocity": {"x": "0.3*z", "y": 0.2, "z": "0.1*x"},
          "magnetic_field": {"x": 0.3, "z": 0.4}}
 FROZEN = {
-    "cartesian": ({**STIRRED}, "hypot(x - 0.1, y - 0.5) < 0.3"),
+    "cartesian": (STIRRED, "hypot(x - 0.1, y - 0.5) < 0.3"),
+    "diffusing": ({**STIRRED, "physics": {"resistivity": 0.05, "ambipolar": 0.02}},
+                  "hypot(x - 0.1, y - 0.5) < 0.3"),
     "cylindrical": ({"grid": {"geometry": "cylindrical", "cells": [14, 12], "lower": [0, -1],
                               "upper": [1, 1]}, "boundaries": {"r": ["axis", "reflecting"],
                                                                "z": "periodic"},
@@ -138,7 +144,8 @@ MOVING = {"star": {"where": "hypot(x - 0.25 - t, y - 0.5) < 0.2", "density": 2, 
 
 
 def test_budgets_ranks_and_restart_across_the_side_of_a_box(run):
-    history = assert_same_on_a_cut_and_resumed(run, {**STIRRED, **BOX, "regions": MOVING})
+    history = assert_same_on_a_cut_and_resumed(run, {**STIRRED, **BOX, "regions": MOVING,
+                                                     "physics": {"resistivity": 0.01}})
     assert_budget_closes(history, "star", "sponge")
     assert_mass_is_accounted(history)
     assert history["max_div_b"].max() < 1e-13
