@@ -169,6 +169,7 @@ class Resistivity final : public diffusion::Process {
                        {eta[0] * current[0], eta[1] * current[1], eta[2] * current[2]});
         });
     for (const Place& edge : grounded_edges_) emf_(edge.component, edge.at) = 0;
+    for (const Edge& edge : context_.frozen) emf_(edge.axis, edge.at) = 0;
   }
 
   HWY_INLINE Triple<Simd> field_gain(const Index3& at) const {

@@ -47,5 +47,19 @@ TEST(Rkl2, PlansCoverAnyInterval) {
   }
 }
 
+TEST(Rkl2, WeightsOfTheRatesAddUpToTheChange) {
+  for (const int stages : {2, 3, 7, most_stages}) {
+    const auto rate = [](double change) { return -std::pow(1 + change, 2); };
+    double change = 0, older = 0, sum = 0;
+    for (const Rkl2Stage& stage : rkl2_stages(stages, 0.5)) {
+      sum += stage.weight * rate(change);
+      const double next = stage.previous * change + stage.older * older +
+                          stage.rate * rate(change) + stage.first_rate * rate(0);
+      older = change, change = next;
+    }
+    EXPECT_NEAR(sum, change, 1e-13) << stages;
+  }
+}
+
 }  // namespace
 }  // namespace solenoid::diffusion

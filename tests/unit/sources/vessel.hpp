@@ -39,8 +39,8 @@ struct Vessel {
       : topology(Communicator::self(), {1, 1, 1}, boundaries.periodic()),
         state(block_at(grid, {1, 1, 1}, {0, 0, 0}, simd_lanes()), gas, 0),
         ghosts(topology, boundaries, state),
-        source(diffusion_source(settings)(
-            {state, ghosts, topology.communicator(), ledger, scheme, gravity, crossings, states})) {
+        source(diffusion_source(settings)({state, ghosts, topology.communicator(), ledger, scheme,
+                                           gravity, crossings, states, sums, frozen})) {
     if (boundaries.has_seam(grid)) topology.form_rings(grid);
   }
 
@@ -137,6 +137,8 @@ struct Vessel {
   const GravityTable* gravity = nullptr;
   std::deque<Plane> crossings;
   std::vector<State*> states{&state};
+  Array sums;
+  std::vector<Edge> frozen;
   std::unique_ptr<Source> source;
 };
 
