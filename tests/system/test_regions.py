@@ -24,18 +24,24 @@ def assert_mass_is_accounted(history):
     assert abs(history["mass"] - history["mass"][0] - added).max() < 1e-13 * history["mass"][0]
 
 
-@pytest.mark.parametrize("overrides, from_rest", [
-    (["grid.cells=[72, 72]", "grid.upper=[4.5, 4.5]", "time.end=15"], False),
-    pytest.param([], False, marks=pytest.mark.long),
-    pytest.param(["regions.star.velocity={r: 0, z: 0}"], True, marks=pytest.mark.long),
-], ids=["small", "shipped", "star_at_rest"])
-def test_a_held_star_launches_parkers_wind(run, overrides, from_rest):
+SMALL = ["grid.cells=[80, 80]", "grid.upper=[5, 5]", "time.end=15"]
+
+
+# The small grid's outermost cells feel its sides. A star at rest launches less gas, and unevenly.
+@pytest.mark.parametrize("overrides, span, has_density", [
+    (SMALL, (1.5, 4.5), True),
+    pytest.param([], (1.5, np.inf), True, marks=pytest.mark.long),
+    pytest.param(["regions.star.velocity=null"], (1.5, np.inf), True, marks=pytest.mark.long),
+    pytest.param(["regions.star.velocity={r: 0, z: 0}"], (2.5, np.inf), False,
+                 marks=pytest.mark.long),
+], ids=["small", "shipped", "density_alone", "star_at_rest"])
+def test_a_held_star_launches_parkers_wind(run, overrides, span, has_density):
     wind = run("parker_wind", *overrides).snapshot()
     distance = np.hypot(*coordinates(wind, "r", "z"))
-    far = distance > 1.5
+    far = (distance > span[0]) & (distance < span[1])
     speed = np.hypot(wind["velocity_r"], wind["velocity_z"])
     assert speed[far] == pytest.approx(parker.exact_speed(distance[far]), rel=0.02)
-    if not from_rest:
+    if has_density:
         assert wind["density"][far] == pytest.approx(parker.exact_density(distance[far]), rel=0.02)
 
 
