@@ -20,7 +20,7 @@ def exact_speed(distance: Array) -> Array:
         middle = (near + far) / 2
         beyond = middle**2 - 2 * np.log(middle) > wanted
         near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
-    return near
+    return np.asarray(near)
 
 
 def exact_density(distance: Array) -> Array:

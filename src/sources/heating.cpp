@@ -86,10 +86,11 @@ class HeatingSource final : public Source {
       warming_.find_slopes();
       BatchColumn brisk{};
       for (Index n = 0; n < std::ssize(tiles); ++n) {
-        const WarmingTile& t = tiles[n];
+        WarmingTile& t = tiles[n];
         const Simd fine = fineness(t.at);
         const Simd headroom = pow(0.5 * method.gamma * t.now.net * fine * fine, 1.0 / 3);
         brisk.set(n, max(0.5 / t.time + headroom, t.slope));
+        t.ceiling = brisk[n] * brisk[n] / (method.gamma * fine * fine);  // Sound is then as brisk.
       }
       warming_.evolve(false);
       for (Index n = 0; n < std::ssize(tiles); ++n) {

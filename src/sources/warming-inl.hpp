@@ -25,7 +25,8 @@ struct WarmingTile {
   Index3 at;
   Mask cells, going;
   Simd density, start, warmth, time;
-  Simd heated;  ///< The part of the change that is the heating's.
+  Simd ceiling;  ///< Warmer gas goes no further.
+  Simd heated;   ///< The part of the change that is the heating's.
 
   // What is found on the way.
   Simd floor, stride, slope, change, phi_1;
@@ -63,7 +64,7 @@ class Warming {
     for (int n = 0; n < std::ssize(tiles); ++n) {
       WarmingTile& t = tiles_[n];
       const ConservedOf<Simd> q = load_conserved(state_.cells.cell(t.at = tiles[n]));
-      t.density = q.density, t.heated = 0;
+      t.density = q.density, t.heated = 0, t.ceiling = 1e300;
       t.start = t.warmth = max(method.pressure_floor, gas_pressure(q, method)) * (1 / q.density);
       t.going = t.cells = first_lanes(state_.block.cells[0] - t.at[0]) && q.density > 0 &&
                           is_finite(t.warmth * q.density);
@@ -229,7 +230,7 @@ class Warming {
     t.warmth = where(taken, max(next, min(t.warmth, t.floor)), t.warmth);
     t.time = where(taken, t.time - t.stride, t.time);
     t.is_cold = t.warmth < (1 - near_floor) * t.floor;
-    t.going = t.going && t.time > 0 && t.warmth < 1e300;
+    t.going = t.going && t.time > 0 && t.stride > 0 && t.warmth < t.ceiling;
     // The gas cannot pass a place where its rise changes sign.
     rest(t, t.going && is_tiny && !(t.other.net / t.now.net > 0), t.other.heating);
     if (!any(t.going)) return;

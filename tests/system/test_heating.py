@@ -158,6 +158,11 @@ def test_a_bad_value_stops_the_run_with_one_message_on_any_ranks(run):
     assert "physics.heating: must be finite, but is not a number at x = 3.5, t = 0" in error
 
 
+def test_heating_that_blows_up_is_reported(run):
+    error = run(uniform_gas(heating="temperature^2"), status=1, timeout=60).process.stderr
+    assert "the time step has collapsed" in error and "t = 0.9999" in error
+
+
 def test_mistakes_are_named(run):
     config = uniform_gas(heating="temprature", cooling={"rate": "1 - 2", "exponent": 1, **FLOOR})
     error = run(config, status=2).process.stderr
