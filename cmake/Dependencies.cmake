@@ -19,6 +19,19 @@ if(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL)
     "-DHDF5_ROOT=<prefix of a parallel HDF5>. Then configure in an empty build directory.")
 endif()
 
+# FFTW is the site's own too, but only self-gravity needs it.
+option(SOLENOID_FFTW "Use FFTW, for self-gravity, if it is installed" ON)
+find_path(FFTW_INCLUDE_DIR fftw3.h HINTS ${FFTW_ROOT} ENV FFTW_ROOT PATH_SUFFIXES include)
+find_library(FFTW_LIBRARY fftw3 HINTS ${FFTW_ROOT} ENV FFTW_ROOT PATH_SUFFIXES lib lib64)
+add_library(solenoid_dep::fftw INTERFACE IMPORTED GLOBAL)
+if(SOLENOID_FFTW AND FFTW_INCLUDE_DIR AND FFTW_LIBRARY)
+  target_include_directories(solenoid_dep::fftw INTERFACE ${FFTW_INCLUDE_DIR})
+  target_link_libraries(solenoid_dep::fftw INTERFACE ${FFTW_LIBRARY})
+  set(fftw_definitions SOLENOID_HAS_FFTW)
+else()
+  message(STATUS "Building without FFTW, and so without self-gravity: see docs/building.md")
+endif()
+
 include(FetchContent)
 
 # Debian's muParser has no CMake package.

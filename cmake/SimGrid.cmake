@@ -18,7 +18,7 @@ foreach(layer solver sources scheme boundary grid)
   add_dependencies(simulated_bench solenoid_${layer})
 endforeach()
 target_link_libraries(simulated_bench PRIVATE
-                      ${SIMGRID_LIBRARY} solenoid_dep::highway solenoid_dep::fmt)
+                      ${SIMGRID_LIBRARY} solenoid_dep::highway solenoid_dep::fmt solenoid_dep::fftw)
 # The module's large allocations go to simulated_memory.cpp, and not to the system's libraries.
 target_link_options(simulated_bench PRIVATE
                     LINKER:--wrap=calloc,--wrap=free,-Bsymbolic-functions)

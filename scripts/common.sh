@@ -3,7 +3,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 library_packages=(libopenmpi-dev libhdf5-openmpi-dev libyaml-cpp-dev libhwy-dev libmuparser-dev
-                  libcli11-dev libfmt-dev)
+                  libcli11-dev libfmt-dev libfftw3-dev)
 build_packages=(g++ make cmake git pkg-config openmpi-bin "${library_packages[@]}")
 compare_packages=(python3-numpy python3-h5py python3-yaml python3-pytest)
 plot_packages=(python3 python3-numpy python3-h5py python3-matplotlib)

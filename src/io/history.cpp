@@ -25,7 +25,7 @@ class Totals {
 
   void add_cells(const Patch& patch) {
     const State& state = patch.state();
-    integrate_block(state, patch.potential(), sums_, maxima_);
+    integrate_block(state, {patch.potential(), patch.own_potential()}, sums_, maxima_);
     if (columns_.empty()) return;
     for_each(state.block.interior(), [&](const Index3& at) {
       if (state.counts(at)) add_columns(state, at);

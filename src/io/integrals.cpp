@@ -16,7 +16,7 @@ HWY_INLINE Simd inverse_least_width(const Metric& metric, const Index3& at) {
              max(tile_inverse_width(metric, 1, at), tile_inverse_width(metric, 2, at)));
 }
 
-void integrate_tiles(const State& state, const Array* potential, std::span<ExactSum> sums,
+void integrate_tiles(const State& state, const Potentials& potentials, std::span<ExactSum> sums,
                      std::span<double> maxima) {
   const Gas gas = state.gas;
   TileSums terms(sums.first(integral::count + state.tracers.variables()));
@@ -54,7 +54,9 @@ void integrate_tiles(const State& state, const Array* potential, std::span<Exact
     put(integral::magnetic, magnetic);
     put(integral::thermal, thermal);
     put(integral::energy, gas.isothermal() ? kinetic + magnetic : q.energy);
-    put(integral::potential, potential ? q.density * load(potential->cell(at)) : Simd(0));
+    Simd potential = potentials.total ? load(potentials.total->cell(at)) : Simd(0);
+    if (potentials.own) potential = potential - 0.5 * load(potentials.own->cell(at));
+    put(integral::potential, potentials.total ? q.density * potential : Simd(0));
     for (int t = 0; t < state.tracers.variables(); ++t)
       put(integral::count + t, load(state.tracers.cell(at), t));
     terms.next();
@@ -80,9 +82,9 @@ namespace solenoid {
 
 HWY_EXPORT(integrate_tiles);
 
-void integrate_block(const State& state, const Array* potential, std::span<ExactSum> sums,
+void integrate_block(const State& state, const Potentials& potentials, std::span<ExactSum> sums,
                      std::span<double> maxima) {
-  HWY_DYNAMIC_DISPATCH(integrate_tiles)(state, potential, sums, maxima);
+  HWY_DYNAMIC_DISPATCH(integrate_tiles)(state, potentials, sums, maxima);
 }
 
 }  // namespace solenoid

@@ -27,9 +27,14 @@ constexpr int pressure = 3;
 constexpr int count = 4;
 }  // namespace extreme
 
+struct Potentials {
+  const Array* total;
+  const Array* own;  ///< The part that is the gas's own, which counts each pair of cells twice.
+};
+
 /// Adds to the sums, and raises the maxima. Along phi the momentum is the angular one about z, in a
-/// frame at rest. `potential` may be null.
-void integrate_block(const State& state, const Array* potential, std::span<ExactSum> sums,
+/// frame at rest. Either potential may be null.
+void integrate_block(const State& state, const Potentials& potentials, std::span<ExactSum> sums,
                      std::span<double> maxima);
 
 }  // namespace solenoid

@@ -147,7 +147,7 @@ void read_sources(const Communicator& communicator, const Node& root, const Read
                   bool has_grid, Config& config) {
   const Node& physics = root["physics"];
   const bool has_sides = has_grid && root["boundaries"].is_map() && root["boundaries"].sound();
-  read_gravity(physics["gravity"], reading, has_grid, config);
+  read_gravity(physics["gravity"], reading, has_grid, has_sides, config);
   if (physics["driving"]) read_driving(physics["driving"], reading, has_sides, config);
   if (physics["cooling"]) read_cooling(communicator, physics["cooling"], reading, config);
   read_diffusion(root, reading, config);

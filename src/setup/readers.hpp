@@ -26,7 +26,8 @@ void read_sources(const Communicator& communicator, const Node& root, const Read
                   bool has_grid, Config& config);
 
 /// The section may be absent: the centrifugal force is part of gravity.
-void read_gravity(const Node& section, const Reading& reading, bool has_grid, Config& config);
+void read_gravity(const Node& section, const Reading& reading, bool has_grid, bool has_sides,
+                  Config& config);
 void read_diffusion(const Node& root, const Reading& reading, Config& config);
 void read_cooling(const Communicator& communicator, const Node& section, const Reading& reading,
                   Config& config);

@@ -52,7 +52,7 @@ class AxisSampler {
     for (int side = 0; side < 2; ++side) {
       if (!ends_at(side)) continue;
       for_each(block_.interior().layer(axis_, side * (n - 1)),
-               [&](const Index3& at) { continue_beyond(drops, side, at); });
+               [&](const Index3& at) { continue_drops(boundaries_, axis_, side, at, drops); });
     }
   }
 
@@ -135,32 +135,6 @@ class AxisSampler {
     return x;
   }
 
-  /// Beyond a mirror gravity is mirrored too, so an atmosphere is in balance with its image. A
-  /// diode is such a wall to gas that would fall in. Beyond any other side gravity goes on as it
-  /// is, unless an inflow puts gas there and the formulas hold for it.
-  void continue_beyond(Array& drops, int side, const Index3& last) const {
-    const Boundary& boundary = *boundaries_.physical(axis_, side);
-    const Index outward = side == 0 ? -1 : 1;
-    const double own = drops(drop::cell, last);
-    const bool fed = boundaries_.prescribes(axis_, side, last);
-    for (Index n = 0; n < ghost_layers; ++n) {
-      const Index3 ghost = shifted(last, axis_, outward * (n + 1));
-      const Index3 image = shifted(last, axis_, -outward * n);
-      double& cell = drops(drop::cell, ghost);
-      double& face = drops(drop::face, shifted(ghost, axis_, 1 - side));  // The inner one.
-      if (fed) {
-        if (!std::isfinite(cell + face)) cell = face = own;
-      } else if (is_mirror(boundary.kind)) {
-        cell = -drops(drop::cell, image);
-        face = n == 0 ? 0 : -drops(drop::face, shifted(image, axis_, side));
-      } else if (boundary.diode && own * outward < 0) {
-        cell = -own, face = 0;
-      } else {
-        cell = face = own;
-      }
-    }
-  }
-
   const GravityField& field_;
   const State& state_;
   const Block& block_;
@@ -238,6 +212,33 @@ GravityTable make_table(const GravityField& field, const Block& block) {
   }
   if (field.potential) table.potential = Array(block, 1);
   return table;
+}
+
+// Beyond a mirror gravity is mirrored too, so an atmosphere is in balance with its image. A
+// diode is such a wall to gas that would fall in. Beyond any other side gravity goes on as it
+// is, unless an inflow puts gas there and the formulas hold for it.
+void continue_drops(const Boundaries& boundaries, int axis, int side, const Index3& last,
+                    Array& drops) {
+  const Boundary& boundary = *boundaries.physical(axis, side);
+  const Index outward = side == 0 ? -1 : 1;
+  const double own = drops(drop::cell, last);
+  const bool fed = boundaries.prescribes(axis, side, last);
+  for (Index n = 0; n < ghost_layers; ++n) {
+    const Index3 ghost = shifted(last, axis, outward * (n + 1));
+    const Index3 image = shifted(last, axis, -outward * n);
+    double& cell = drops(drop::cell, ghost);
+    double& face = drops(drop::face, shifted(ghost, axis, 1 - side));  // The inner one.
+    if (fed) {
+      if (!std::isfinite(cell + face)) cell = face = own;
+    } else if (is_mirror(boundary.kind)) {
+      cell = -drops(drop::cell, image);
+      face = n == 0 ? 0 : -drops(drop::face, shifted(image, axis, side));
+    } else if (boundary.diode && own * outward < 0) {
+      cell = -own, face = 0;
+    } else {
+      cell = face = own;
+    }
+  }
 }
 
 double tabulate(const GravityField& field, const State& state, const Boundaries& boundaries,

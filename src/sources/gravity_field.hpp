@@ -26,6 +26,11 @@ GravityField with_centrifugal_force(GravityField field, const Rotation& rotation
 /// Room for a field's values. Along an inactive axis the `drop::cell` is the acceleration itself.
 GravityTable make_table(const GravityField& field, const Block& block);
 
+/// Sets the drops beyond a physical side, in line with its `last` cell. Those of an inflow's gas
+/// must be there already.
+void continue_drops(const Boundaries& boundaries, int axis, int side, const Index3& last,
+                    Array& drops);
+
 /// Fills a table for a time, and for the frame's offset at that time. Returns the block's largest
 /// acceleration over cell width, or infinity if one is not finite. Does not communicate.
 double tabulate(const GravityField& field, const State& state, const Boundaries& boundaries,

@@ -78,8 +78,8 @@ double PotentialEdge::interpolate(const OnBox<double>& coarse, const Index3& fin
   std::array<Vec3, 3> weights{};
   for (int d = 0; d < 3; ++d) {
     const double x = 0.5 * fine[d] - 0.25 - (stencil.begin[d] + 1);
-    weights[d] = levels_.active(d) ? Vec3{0.5 * x * (x - 1), 1 - x * x, 0.5 * x * (x + 1)}
-                                   : Vec3{1, 0, 0};
+    weights[d] =
+        levels_.active(d) ? Vec3{0.5 * x * (x - 1), 1 - x * x, 0.5 * x * (x + 1)} : Vec3{1, 0, 0};
   }
   double sum = 0;
   for_each(stencil, [&](const Index3& at) {

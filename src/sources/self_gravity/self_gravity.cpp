@@ -60,7 +60,8 @@ SelfGravity::SelfGravity(double G, const SourceContext& context)
 
 void SelfGravity::find_potential() {
   const Block& block = state_.block;
-  if (block.nesting.level == 0 && ends_of(block, ghosts_.settings().periodic())[0] != Ends::isolated) {
+  if (block.nesting.level == 0 &&
+      ends_of(block, ghosts_.settings().periodic())[0] != Ends::isolated) {
     std::array<ExactSum, 1> sum;
     sum_cells(state_, var::density, 1, sum);
     sum_over_ranks(communicator_, sum);
@@ -110,7 +111,8 @@ void SelfGravity::before_sweeps() {
     ghosts_.halo().exchange({{&table_.drops[d], 0, drop::count}},
                             {d, ghost_layers, ghost_layers, block.interior()});
     for (int side = 0; side < 2; ++side) {
-      if (ghosts_.boundaries().physical(d, side) != nullptr) continue_beyond_side(d, side, external);
+      if (ghosts_.boundaries().physical(d, side) != nullptr)
+        continue_beyond_side(d, side, external);
     }
     table_.has_floor[d] =
         external == nullptr || external->drops[d].variables() == 0 || external->has_floor[d];
