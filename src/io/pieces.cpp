@@ -51,12 +51,6 @@ void cut_along(int axis, const Box& box, const Index3& grain, Index limit,
 
 }  // namespace
 
-Box moved(const Box& box, const Index3& by) {
-  Box result = box;
-  for (int d = 0; d < 3; ++d) result = result.with(d, box.begin[d] + by[d], box.end[d] + by[d]);
-  return result;
-}
-
 std::vector<Box> cut_into_pieces(const Box& box, const Index3& grain, Index limit) {
   std::vector<Box> pieces;
   if (box.count() > 0) cut_along(2, box, grain, limit, pieces);
