@@ -11,6 +11,7 @@ from typing import Callable
 import solenoid
 
 from . import clouds, convergence, discs, harris, jet, orszag_tang, physics, schematic, tubes
+from .core import core_collapse
 from .study import ROOT, RunFailed, Study
 
 PARTS: dict[str, Callable[[Study], None]] = {
@@ -32,6 +33,7 @@ EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "turbulence": physics.turbulence,
     "wind_and_torus": discs.wind_and_torus,
     "discs": discs.discs,
+    "core_collapse": core_collapse,
 }
 ALL_PARTS = {**PARTS, **EXTRA_PARTS}
 
