@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "scheme/ideal_step.hpp"
+#include "sources/self_gravity/self_gravity.hpp"
 #include "sources/shared_faces.hpp"
 
 namespace solenoid {
@@ -32,6 +33,9 @@ Patch::Patch(const Communicator& communicator, Commons& commons, const Block& wh
       if (std::unique_ptr<Source> source = make(context)) sources_.push_back(std::move(source));
     });
   }
+  for (const auto& source : sources_) {
+    if (auto* own = dynamic_cast<SelfGravity*>(source.get())) self_gravity_ = own;
+  }
 }
 
 Patch::~Patch() = default;
@@ -43,10 +47,15 @@ std::size_t Patch::bytes(const Block& block, int tracer_count) {
 }
 
 const Array* Patch::potential() const {
+  const Array* external = nullptr;
   for (const auto& source : sources_) {
-    if (const Array* potential = source->potential()) return potential;
+    if (external == nullptr && source.get() != self_gravity_) external = source->potential();
   }
-  return nullptr;
+  return self_gravity_ != nullptr ? self_gravity_->potential_with(external) : external;
+}
+
+const Array* Patch::own_potential() const {
+  return self_gravity_ != nullptr ? self_gravity_->potential() : nullptr;
 }
 
 const GravityTable* Patch::gravity() const { return ideal_->workspace().gravity; }
@@ -88,7 +97,11 @@ double Patch::advance(double dt, bool with_rate) {
   const bool ends_step = std::ranges::none_of(sources_, [&](const auto& source) {
     return source->changes_cells(Source::Half::second, state_->step);
   });
+  if (self_gravity_ != nullptr)
+    commons_.timers.time(Phase::sources, [&] { self_gravity_->before_sweeps(); });
   double rate = ideal_->advance(dt, with_rate && ends_step);
+  if (self_gravity_ != nullptr)
+    commons_.timers.time(Phase::sources, [&] { self_gravity_->after_sweeps(); });
   add_ideal_crossings(dt);
   for (int d = 0; d < 3; ++d) state_->frame.offset[d] += state_->frame.velocity[d] * dt;
   flank(Source::Half::second);

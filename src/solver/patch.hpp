@@ -10,6 +10,7 @@
 namespace solenoid {
 
 class IdealStep;
+class SelfGravity;
 
 /// What all patches of a rank share.
 struct Commons {
@@ -38,6 +39,9 @@ class Patch {
 
   /// Gravity's potential in each cell, from the first `rate` on. Null if none is known.
   const Array* potential() const;
+  /// The part of that which is the gas's own. Null without self-gravity, as is the source.
+  const Array* own_potential() const;
+  SelfGravity* self_gravity() { return self_gravity_; }
 
   /// What the last step's sweeps have read. Null without gravity.
   const GravityTable* gravity() const;
@@ -82,6 +86,7 @@ class Patch {
   std::deque<Plane> crossings_;
   std::vector<Edge> frozen_;
   std::vector<std::unique_ptr<Source>> sources_;
+  SelfGravity* self_gravity_ = nullptr;  ///< One of those.
 };
 
 }  // namespace solenoid

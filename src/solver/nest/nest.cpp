@@ -3,6 +3,8 @@
 
 #include <cmath>
 
+#include "sources/self_gravity/self_gravity.hpp"
+
 namespace solenoid {
 namespace {
 
@@ -38,6 +40,7 @@ double Nest::step(double dt, double time_after) {
   if (overrun_ != 0) return std::max(overrun_, far_too_many_cells / dt);
   start_rims(0);
   if ((step + 1) % steps_between_looks == 0) follow_at_base();
+  find_potentials(0);
   return rate();
 }
 
@@ -52,7 +55,7 @@ void Nest::advance(const Turn& turn) {
   if (turn.level == finest()) return;
 
   const int next = turn.level + 1;
-  for_each_box(next, [](const NestedBox&, Ties& ties) { ties.rim.look_ahead(); });
+  for_each_box(next, [](const NestedBox&, Ties& ties) { ties.rim.look_ahead(), ties.edge.look(); });
   catch_up(turn);
   for_each_box(next, [&](const NestedBox&, Ties& ties) {
     ties.reflux.settle(ties.restriction, turn.dt, magnetised_);
@@ -71,12 +74,14 @@ void Nest::catch_up(const Turn& parent) {
       start_rims(level);
     }
     const bool parent_has_looked = n == 0 && parent.step % steps_between_looks == 0;
-    if (step % steps_between_looks == 0 && !parent_has_looked) follow(level);
+    if (step % steps_between_looks == 0 && !parent_has_looked && follow(level))
+      find_potentials(level + 1);
     if (time != time_) {
       const double rate = communicator_.max(rate_of(level));
       while (!(rate * share * parent.dt <= 1) && share > least_step) share /= 2;
       if (!(rate * share * parent.dt <= 1)) return void(overrun_ = std::ldexp(rate, -level));
     }
+    aim_edges(level, done + share);
     advance({level, step, time, share * parent.dt});
   }
 }
@@ -111,6 +116,28 @@ void Nest::restrict_all(int above_level) {
   }
 }
 
+/// Each step of a box ends with a solve of its own. But finer boxes then correct its density, and
+/// a run that resumes must find the same potentials: so all are found anew after the base step.
+void Nest::find_potentials(int from_level) {
+  if (boxes_[0].patch->self_gravity() == nullptr) return;
+  for (int level = from_level; level <= finest(); ++level) {
+    for_each_box(level, [](const NestedBox&, Ties& ties) { ties.edge.look(); });
+    aim_edges(level, 1);
+    for (const NestedBox& box : boxes_) {
+      if (box.patch && box.place.level == level)
+        commons_.timers.time(Phase::sources, [&] { box.patch->self_gravity()->find_potential(); });
+    }
+  }
+}
+
+void Nest::aim_edges(int level, double share) {
+  SelfGravity* root = boxes_[0].patch->self_gravity();
+  if (root == nullptr) return;
+  for_each_box(level, [&](const NestedBox&, const Ties& ties) {
+    ties.edge.aim(share, root->surroundings().mean_density);
+  });
+}
+
 void Nest::begin() {
   bool sees_field = false;
   for (const NestedBox& box : boxes_)
@@ -119,10 +146,12 @@ void Nest::begin() {
   for (const NestedBox& box : boxes_) {
     if (box.patch) box.patch->begin(magnetised_);
   }
-  if (commons_.problem.refinement.empty()) return;
-  start_base_step();
-  start_rims(0);
-  if (base().memory.erase("boxes_overdue") > 0) follow_at_base();
+  if (!commons_.problem.refinement.empty()) {
+    start_base_step();
+    start_rims(0);
+    if (base().memory.erase("boxes_overdue") > 0) follow_at_base();
+  }
+  find_potentials(0);
 }
 
 double Nest::rate_of(int level) {

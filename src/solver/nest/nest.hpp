@@ -1,6 +1,7 @@
 // The base grid and the boxes within it: their steps, and how they change.
 #pragma once
 
+#include "solver/nest/potential_edge.hpp"
 #include "solver/nest/reflux.hpp"
 #include "solver/nest/rim.hpp"
 
@@ -27,11 +28,12 @@ class Nest {
  private:
   /// What joins a box to its parent.
   struct Ties {
-    explicit Ties(const Kin& kin) : rim(kin), restriction(kin), reflux(kin) {}
+    explicit Ties(const Kin& kin) : rim(kin), restriction(kin), reflux(kin), edge(kin) {}
 
     Rim rim;
     Restriction restriction;
     Reflux reflux;
+    PotentialEdge edge;
   };
 
   /// A step of one level.
@@ -47,6 +49,8 @@ class Nest {
   void set_clocks(int from_level, double time, Index step);
   void start_rims(int above_level);
   void restrict_all(int above_level);
+  void find_potentials(int from_level);
+  void aim_edges(int level, double share);
   double rate_of(int level);
 
   void follow_at_base();
