@@ -3,8 +3,6 @@
 
 #include <cmath>
 
-#include "sources/self_gravity/self_gravity.hpp"
-
 namespace solenoid {
 namespace {
 
@@ -134,7 +132,7 @@ void Nest::aim_edges(int level, double share) {
   SelfGravity* root = boxes_[0].patch->self_gravity();
   if (root == nullptr) return;
   for_each_box(level, [&](const NestedBox&, const Ties& ties) {
-    ties.edge.aim(share, root->surroundings().mean_density);
+    ties.edge.aim(share, root->surroundings().means);
   });
 }
 

@@ -1,7 +1,5 @@
 #include "solver/nest/potential_edge.hpp"
 
-#include "sources/self_gravity/self_gravity.hpp"
-
 namespace solenoid {
 namespace {
 
@@ -102,10 +100,10 @@ void PotentialEdge::look() {
     for_each(after_[n].box, [&](const Index3& at) { after_[n](at) = interpolate(coarse_[n], at); });
 }
 
-void PotentialEdge::aim(double share, double mean_density) const {
+void PotentialEdge::aim(double share, const SelfGravity::Means& means) const {
   if (!route_ || patch_ == nullptr) return;
   SelfGravity::Surroundings& surroundings = patch_->self_gravity()->surroundings();
-  surroundings.mean_density = mean_density;
+  surroundings.means = means;
   for (std::size_t n = 0; n < after_.size(); ++n) {
     std::vector<double>& values = surroundings.edge[n].values = after_[n].values;
     for (std::size_t i = 0; i < values.size() && share < 1; ++i)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/nest/box.hpp"
+#include "sources/self_gravity/self_gravity.hpp"
 
 namespace solenoid {
 
@@ -14,7 +15,7 @@ class PotentialEdge {
   void look();
 
   /// Has the box's next solve take the time at which a share of the way between those two is gone.
-  void aim(double share, double mean_density) const;
+  void aim(double share, const SelfGravity::Means& means) const;
 
  private:
   /// The three coarse cells along an axis that a fine one is interpolated from.

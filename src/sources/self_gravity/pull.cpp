@@ -36,6 +36,21 @@ void sum_cell_tiles(const State& state, int first, double factor, std::span<Exac
                 });
 }
 
+void sum_pressure_tiles(const State& state, ExactSum& sum) {
+  TileSums terms({&sum, 1});
+  const Gas gas = state.gas;
+  for_each_tile(state.block.interior(), Stream<var::conserved>{state.cells},
+                [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+                  const ConservedOf<Simd> q = load_conserved(state.cells.cell(at));
+                  const Simd heat = q.energy - 0.5 * (dot(q.momentum, q.momentum) / q.density +
+                                                      dot(q.field, q.field));
+                  terms.put(0, cells,
+                            gas.isothermal() ? Simd((gas.shared_sound2() + q.energy) * q.density)
+                                             : Simd((gas.gamma - 1) * heat));
+                  terms.next();
+                });
+}
+
 void find_drop_tiles(const Block& block, const Array& potential, const GravityTable* external,
                      GravityTable& table) {
   for_each_tile(block.interior(), Stream<1>{potential, stencil_front},
@@ -107,6 +122,7 @@ HWY_AFTER_NAMESPACE();
 namespace solenoid {
 
 HWY_EXPORT(sum_cell_tiles);
+HWY_EXPORT(sum_pressure_tiles);
 HWY_EXPORT(find_drop_tiles);
 HWY_EXPORT(sum_impulse_tiles);
 HWY_EXPORT(kick_tiles);
@@ -114,6 +130,10 @@ HWY_EXPORT(find_strongest_tiles);
 
 void sum_cells(const State& state, int first, double factor, std::span<ExactSum> sums) {
   HWY_DYNAMIC_DISPATCH(sum_cell_tiles)(state, first, factor, sums);
+}
+
+void sum_pressure(const State& state, ExactSum& sum) {
+  HWY_DYNAMIC_DISPATCH(sum_pressure_tiles)(state, sum);
 }
 
 void find_drops(const Block& block, const Array& potential, const GravityTable* external,

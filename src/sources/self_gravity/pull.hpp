@@ -10,6 +10,8 @@ namespace solenoid {
 /// Adds `factor` times the values of some variables, from the `first` on, to one sum for each.
 void sum_cells(const State& state, int first, double factor, std::span<ExactSum> sums);
 
+void sum_pressure(const State& state, ExactSum& sum);
+
 /// Gives the block's own cells the potential's drops, and those of an `external` table if any.
 void find_drops(const Block& block, const Array& potential, const GravityTable* external,
                 GravityTable& table);

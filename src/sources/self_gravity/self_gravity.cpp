@@ -45,6 +45,8 @@ SelfGravity::SelfGravity(double G, const SourceContext& context)
       communicator_(context.communicator),
       for_sweeps_(context.gravity),
       energy_(context.ledger["gravity_energy"]),
+      is_periodic_base_(state_.block.nesting.level == 0 &&
+                        ends_of(state_.block, ghosts_.settings().periodic())[0] != Ends::isolated),
       poisson_(communicator_, state_.block.grid,
                blocks_of_ranks(state_.block, ghosts_.topology().ranks()),
                ends_of(state_.block, ghosts_.settings().periodic())),
@@ -58,14 +60,16 @@ SelfGravity::SelfGravity(double G, const SourceContext& context)
     surroundings_.edge.emplace_back(layer);
 }
 
+double SelfGravity::mean_of(ExactSum sum) const {
+  sum_over_ranks(communicator_, {&sum, 1});
+  return sum.value() / state_.block.grid.cell_count();
+}
+
 void SelfGravity::find_potential() {
-  const Block& block = state_.block;
-  if (block.nesting.level == 0 &&
-      ends_of(block, ghosts_.settings().periodic())[0] != Ends::isolated) {
-    std::array<ExactSum, 1> sum;
-    sum_cells(state_, var::density, 1, sum);
-    sum_over_ranks(communicator_, sum);
-    surroundings_.mean_density = sum[0].value() / block.grid.cell_count();
+  if (is_periodic_base_) {
+    ExactSum sum;
+    sum_cells(state_, var::density, 1, {&sum, 1});
+    surroundings_.means.density = mean_of(sum);
   }
   write_source();
   poisson_.solve();
@@ -76,7 +80,7 @@ void SelfGravity::write_source() {
   const Block& block = state_.block;
   double* const source = poisson_.values();
   double* next = source;
-  const double factor = four_pi_G_, mean = surroundings_.mean_density;
+  const double factor = four_pi_G_, mean = surroundings_.means.density;
   for_each(block.interior(),
            [&](const Index3& at) { *next++ = factor * (state_.cells(var::density, at) - mean); });
   // The known neighbour of a cell on the edge goes to the right-hand side.
@@ -106,7 +110,11 @@ void SelfGravity::before_sweeps() {
   const Block& block = state_.block;
   const GravityTable* external = for_sweeps_ == &table_ ? nullptr : for_sweeps_;
   find_drops(block, potential_, external, table_);
-  bool is_closed = external == nullptr && !state_.rotation.any() && state_.counted.variables() == 0;
+  if (is_periodic_base_) {
+    ExactSum sum;
+    sum_pressure(state_, sum);
+    surroundings_.means.pressure = mean_of(sum);
+  }
   for (const int d : block.grid.active_axes()) {
     ghosts_.halo().exchange({{&table_.drops[d], 0, drop::count}},
                             {d, ghost_layers, ghost_layers, block.interior()});
@@ -114,13 +122,22 @@ void SelfGravity::before_sweeps() {
       if (ghosts_.boundaries().physical(d, side) != nullptr)
         continue_beyond_side(d, side, external);
     }
-    table_.has_floor[d] =
-        external == nullptr || external->drops[d].variables() == 0 || external->has_floor[d];
-    is_closed = is_closed && ghosts_.settings().periodic()[d];
+    const bool has_more = external != nullptr && external->drops[d].variables() > 0;
+    table_.has_floor[d] = can_hold(d) && (!has_more || external->has_floor[d]);
   }
   for_sweeps_ = &table_;
+  const bool has_boxes = state_.counted.variables() > 0;
   impulse_.reset();
-  if (is_closed) sum_cells(state_, var::momentum, -1, impulse_.emplace());
+  if (is_periodic_base_ && external == nullptr && !state_.rotation.any() && !has_boxes)
+    sum_cells(state_, var::momentum, -1, impulse_.emplace());
+}
+
+/// Nearly uniform gas has small drops, however cold it is. If its Jeans length is under two cells,
+/// the waves would yet be wrong to take it for an atmosphere: it must fall freely.
+bool SelfGravity::can_hold(int axis) const {
+  const Means& means = surroundings_.means;
+  const double wavenumber = std::numbers::pi / state_.block.grid.spacing(axis);
+  return four_pi_G_ * means.density * means.density <= wavenumber * wavenumber * means.pressure;
 }
 
 void SelfGravity::after_sweeps() {
@@ -162,7 +179,7 @@ void SelfGravity::apply(Half half, double /*time*/, double dt) {
     sum_over_ranks(communicator_, *impulse_);
     const Grid& grid = state_.block.grid;
     for (const int d : grid.active_axes())
-      kick.boost[d] = -(*impulse_)[d].value() / (surroundings_.mean_density * grid.cell_count());
+      kick.boost[d] = -(*impulse_)[d].value() / (surroundings_.means.density * grid.cell_count());
   }
   give_kick(state_, kick, energy_);
 }

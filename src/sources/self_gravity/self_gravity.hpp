@@ -18,10 +18,15 @@ class SelfGravity final : public Source {
   /// Solves for the density as it is. A nested box needs its `surroundings` first. Collective.
   void find_potential();
 
+  /// Those of a periodic grid, on which the mean density does not attract. Otherwise 0.
+  struct Means {
+    double density = 0, pressure = 0;
+  };
+
   /// What a nested box takes from the coarser levels, for the time of its next solve.
   struct Surroundings {
     std::vector<OnBox<double>> edge;  ///< The potential on the `edge_layers`.
-    double mean_density = 0;          ///< Of a periodic grid, on which that does not attract.
+    Means means;
   };
   Surroundings& surroundings() { return surroundings_; }
 
@@ -39,6 +44,8 @@ class SelfGravity final : public Source {
   const Array* potential_with(const Array* external) const;
 
  private:
+  double mean_of(ExactSum sum) const;
+  bool can_hold(int axis) const;
   void write_source();
   void read_solution();
   void continue_beyond_side(int axis, int side, const GravityTable* external);
@@ -49,6 +56,7 @@ class SelfGravity final : public Source {
   const Communicator& communicator_;
   const GravityTable*& for_sweeps_;
   ExactSum& energy_;
+  bool is_periodic_base_;
   Poisson poisson_;
   Surroundings surroundings_;
   Array potential_, earlier_;
