@@ -12,6 +12,8 @@ import solenoid
 
 from . import clouds, convergence, discs, harris, jet, orszag_tang, physics, schematic, tubes
 from .parker import parker_wind
+from .core import core_collapse
+from .nested import nested_cloud
 from .study import ROOT, RunFailed, Study
 
 PARTS: dict[str, Callable[[Study], None]] = {
@@ -34,6 +36,8 @@ EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "turbulence": physics.turbulence,
     "wind_and_torus": discs.wind_and_torus,
     "discs": discs.discs,
+    "nested_cloud": nested_cloud,
+    "core_collapse": core_collapse,
 }
 ALL_PARTS = {**PARTS, **EXTRA_PARTS}
 
