@@ -45,6 +45,7 @@ class Simulation {
     while (!finished()) {
       if (!stepper_.solver().lack_of_memory().empty()) stop_for_memory();
       before = state().time;
+      has_had_boxes_ = has_had_boxes_ || !stepper_.solver().boxes().empty();
       const Index step = state().step;
       const Consensus consensus = stepper_.advance(outputs_);
       size_up_checkpoint();
@@ -118,6 +119,11 @@ class Simulation {
   void summarise(const std::string& outcome) {
     Ledger totals = sum_over_ranks(communicator_, stepper_.solver().ledger());
     progress_.clear();
+    if (!config_.problem.refinement.empty() && !has_had_boxes_) {
+      warn(communicator_,
+           "refinement: this job has had no box, since no `where` held in any cell of the base "
+           "grid");
+    }
     say(communicator_,
         fmt::format("{} at step {}, t = {}\n"
                     "  This job:  {}; {} retried\n"
@@ -135,6 +141,7 @@ class Simulation {
   Outputs outputs_;
   Stepper stepper_;
   Progress progress_;
+  bool has_had_boxes_ = !stepper_.solver().boxes().empty();
 };
 
 }  // namespace

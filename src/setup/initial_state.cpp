@@ -29,12 +29,15 @@ void for_each_position(const Block& block, Stagger stagger, Visit&& visit) {
   });
 }
 
-/// An edge takes the points of the finest edges along it, so that the levels' fluxes agree.
+/// Of one face or edge.
+constexpr int most_samples = 16;
+
+/// How many of the finest edges lie along one of the block's.
 int samples_on_edge(const Problem& problem, const Block& block) {
   int finer = 0;
   for (const BoxRequest& request : problem.refinement)
     finer = std::max(finer, request.level - block.nesting.level);
-  return 1 << std::min(finer, 4);
+  return std::min(1 << finer, most_samples);
 }
 
 class InitialState {
@@ -90,10 +93,33 @@ class InitialState {
     return seam != nullptr && !seam->is_sheared() ? seam : nullptr;
   }
 
+  /// At the middle of a face or an edge; or, under boxes, at the middles of their finest ones, so
+  /// that the levels' fluxes agree.
+  double mean_over(const ScalarFunction& function, Stagger element, const Vec3& middle) const {
+    if (samples_ == 1 || !function) return function(middle, state_.time);
+    const Grid& grid = block_.grid;
+    Box points{{}, {1, 1, 1}};
+    for (int d = 0; d < 3; ++d) {
+      if (!is_staggered(element, d) && grid.active(d) && function.varies_along[d])
+        points.end[d] = samples_;
+    }
+    while (points.count() > most_samples) {
+      for (Index& count : points.end) count = std::max<Index>(1, count / 2);
+    }
+    double sum = 0;
+    for_each(points, [&](const Index3& n) {
+      Vec3 x = middle;
+      for (int d = 0; d < 3; ++d) x[d] += ((n[d] + 0.5) / points.end[d] - 0.5) * grid.spacing(d);
+      const bool grows_with_r = grid.cylindrical() && element == on_face(1);
+      sum += function(x, state_.time) * (grows_with_r ? x[0] / middle[0] : 1);
+    });
+    return sum / points.count();
+  }
+
   void sample_faces() {
     for (int d = 0; d < 3; ++d) {
       for_each_position(block_, on_face(d), [&](const Index3& at, const Vec3& position) {
-        state_.faces(d, at) = initial_.magnetic_field[d](position, state_.time);
+        state_.faces(d, at) = mean_over(initial_.magnetic_field[d], on_face(d), position);
       });
     }
   }
@@ -103,15 +129,7 @@ class InitialState {
   double potential_on_edge(int e, const Index3& at, const Vec3& position) const {
     const ScalarFunction& potential = initial_.vector_potential[e];
     const Grid& grid = block_.grid;
-    if (potential && samples_ > 1 && grid.active(e) && potential.varies_along[e]) {
-      double sum = 0;
-      for (int n = 0; n < samples_; ++n) {
-        Vec3 point = position;
-        point[e] += ((n + 0.5) / samples_ - 0.5) * grid.spacing(e);
-        sum += potential(point, state_.time);
-      }
-      return sum / samples_;
-    }
+    if (samples_ > 1 && grid.active(e)) return mean_over(potential, on_edge(e), position);
     if (!potential || grid.cartesian()) return potential(position, state_.time);
     if (state_.metric.length(e, at) == 0) return 0;  // A formula may be 0/0 there.
     if (grid.cylindrical() || !grid.active(e) || !potential.varies_along[e])

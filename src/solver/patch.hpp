@@ -18,6 +18,7 @@ struct Commons {
   Ledger ledger{};
   Timers timers{};
   std::vector<State*> states{};  ///< See SourceContext.
+  ExactSum spin_owed{};          ///< See nest/spin.hpp. It is 0 between steps.
 };
 
 class Patch {

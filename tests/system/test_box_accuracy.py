@@ -146,3 +146,42 @@ def test_an_inflow_feeds_a_box_on_its_side(run):
                     * grid["share"] * (grid["centres"][0] < 0.8)).sum() for grid in grids(output))
 
     assert order([error(32), error(64)]) > 1.8
+
+
+@pytest.mark.parametrize("entry", [{"level": 3, "where": "r < 0.1 and t > 0.05"},
+                                   {"level": 1, "lower": [0, 0.375], "upper": [0.5, 0.625]}])
+def test_solid_rotation_survives_on_the_axis(run, entry):
+    output = run({"grid": {**box([16, 16]), "geometry": "cylindrical"}, "refinement": [entry],
+                  "boundaries": {"r": ["axis", "reflecting"], "z": "periodic"},
+                  "initial": {"density": 1, "pressure": "1 + r^2/2",
+                              "velocity": {"phi": "r", "z": 0.5}}, "time": {"end": 0.3}})
+    rate = finest(output, lambda grid: grid["velocity_phi"] / grid["centres"][0])
+    assert np.abs(rate - 1).max() < 0.03
+    assert_closed_budgets(output.history, ["angular_momentum"])
+
+
+def test_a_strong_blast_stays_symmetric_as_it_leaves_a_box(run):
+    output = run({"grid": box([32, 32], -1, 1), "boundaries": "reflecting", "time": {"end": 0.02},
+                  "initial": {"density": 1, "pressure": "where(x^2 + y^2 < 0.01, 1e4, 1e-3)"},
+                  "refinement": [{"level": 1, "lower": [-0.25, -0.25], "upper": [0.25, 0.25]}]})
+    for grid in grids(output):
+        for axis in (1, 2):
+            assert np.abs(grid["density"] - np.flip(grid["density"], axis)).max() < 1e-9
+
+
+def test_a_box_resolves_a_sheet_that_the_base_grid_does_not(run):
+    output = run({"grid": box([16, 16], -1, 1), "time": {"end": 0},
+                  "boundaries": {"x": "periodic", "y": "reflecting"},
+                  "initial": {"density": 1, "pressure": 1, "magnetic_field": ["tanh(y/0.05)", 0, 0]},
+                  "refinement": [{"level": 3, "lower": [-0.4, -0.2], "upper": [0.4, 0.2]}]})
+    grid = grids(output)[-1]
+    assert grid["magnetic_field_x"] == pytest.approx(np.tanh(grid["centres"][1] / 0.05), abs=1e-14)
+
+
+def test_a_cold_contact_keeps_its_pressure(run):
+    output = run({"grid": box([32, 32], -1, 1), "boundaries": "periodic", "time": {"end": 0.1},
+                  "scheme": {"cold_gas": "entropy"},
+                  "initial": {"density": "1 + 9*exp(-(x^2 + y^2)/0.05)", "pressure": 1e-4,
+                              "velocity": [10, 10, 0]},
+                  "refinement": [{"level": 2, "lower": [0.3, 0.3], "upper": [0.7, 0.7]}]})
+    assert finest(output, lambda grid: grid["pressure"]) == pytest.approx(1e-4, rel=1e-3)

@@ -176,6 +176,11 @@ def test_fine_levels_shorten_their_steps_when_the_gas_speeds_up(run):
     assert not nested.history["floors"].any()
 
 
+def test_a_run_says_so_if_no_box_ever_appears(run):
+    output = run(stirred([16], [{"level": 1, "where": "density > 100"}], 2))
+    assert "has had no box" in output.process.stderr
+
+
 @pytest.mark.parametrize("change, message", [
     ({"grid": {**box([16, 16], 1, 2), "geometry": "polar"}, "boundaries": "outflow"},
      "refinement: is not supported with a polar grid"),

@@ -60,7 +60,7 @@ void share_among(const Box& cells, const double* amounts, const double* tracers,
   }
   for_each(cells, [&](const Index3& at) {
     Primitive w = state.primitive(at);
-    w.density *= 1 + growth, w.pressure *= 1 + growth;
+    w.density *= 1 + growth;
     for (int d = 0; d < 3; ++d) w.velocity[d] += push[d] * state.metric.scale_factor(d, at);
     set_cell(state, at, to_conserved(w, state.gas));
   });

@@ -1,5 +1,7 @@
 #include "solver/nest/crossings.hpp"
 
+#include "solver/nest/spin.hpp"
+
 namespace solenoid {
 namespace {
 
@@ -10,6 +12,12 @@ Box faces_on(const Box& cells, int axis, int side) {
 
 Box lining_of(const Box& cells, int axis, int side) {
   return faces_on(cells, axis, side).moved(unit(axis, -side));
+}
+
+/// The true angular momentum that solid rotation carries through a face, over what a level finds.
+double to_true_spin(const State& state, int axis, const Index3& face) {
+  if (axis != 0) return true_arm(state, face) / state.metric.scale_factor(2, face);
+  return 1 / (1 - 0.5 * std::pow(state.block.grid.spacing(0) / state.block.node(0, face[0]), 2));
 }
 
 }  // namespace
@@ -85,6 +93,10 @@ void SideCrossings::add_crossings(const Patch& patch, const Index3& at, double* 
       values[var::density] += amount.density;
       for (int d = 0; d < 3; ++d) values[var::momentum + d] += amount.momentum[d];
       values[var::energy] += amount.energy;
+      if (block.grid.cylindrical())
+        values[crossing::true_spin] +=
+            amount.momentum[2] *
+            to_true_spin(patch.state(), axis, shifted(shifted(first, a, i), b, j));
       for (std::size_t t = 0; t < plane.tracer_flux.size(); ++t)
         values[crossing::tracer + t] += plane.tracer_flux[t].values[place];
     }

@@ -12,7 +12,8 @@ namespace crossing {
 constexpr int emf(int n, int end) { return var::field + 2 * n + end; }
 /// In what is passed on: the way along an axis from the cell outside to the one that is to take it.
 constexpr int payer(int axis) { return emf(2, 0) + axis; }
-constexpr int tracer = payer(3);
+constexpr int true_spin = payer(3);  ///< See spin.hpp.
+constexpr int tracer = true_spin + 1;
 }  // namespace crossing
 
 /// What crosses a face goes by the coarse cell that lines the side from within. The ranks of both

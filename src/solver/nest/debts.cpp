@@ -11,6 +11,18 @@ constexpr double share_to_keep = 0.5;
 /// and this share of the least density around it.
 constexpr double deepest_dip = 0.9;
 
+/// The neighbour with the best score. Of several alike, as mirror images are, it takes the one
+/// between them; or else the first of all.
+Index3 best_of(const Index3& cell, std::span<const Index3> others, const auto& score) {
+  const double best = score(std::ranges::max(others, {}, score));
+  Index3 way{};
+  for (const Index3& at : others) {
+    if (score(at) >= best - 1e-9 * std::abs(best)) way = plus(way, minus(at, cell));
+  }
+  for (Index& part : way) part = std::clamp<Index>(part, -1, 1);
+  return std::ranges::count(others, plus(cell, way)) > 0 ? plus(cell, way) : others[0];
+}
+
 }  // namespace
 
 /// What a cell is left with, over what it needs: at least 1 if it can afford that share.
@@ -31,7 +43,7 @@ bool Correction::is_affordable() const {
 }
 
 Correction::Split Correction::split(std::span<const Index3> others) const {
-  Split best{1, std::ranges::max(others, {}, [&](const Index3& at) { return means(at, 1, 0); })};
+  Split best{1, best_of(cell, others, [&](const Index3& at) { return means(at, 1, 0); })};
   double least = state.cells(var::density, cell);
   for (const Index3& at : others) least = std::min(least, state.cells(var::density, at));
   double most = means(cell, 1, least);
@@ -43,8 +55,8 @@ Correction::Split Correction::split(std::span<const Index3> others) const {
   return best;
 }
 
-Index3 roomiest(const State& state, std::span<const Index3> cells, const double* tracers) {
-  return std::ranges::max(cells, {}, [&](const Index3& at) {
+Index3 Correction::roomiest(std::span<const Index3> others, const double* tracers) const {
+  return best_of(cell, others, [&](const Index3& at) {
     double room = HUGE_VAL;
     for (int t = 0; t < state.tracers.variables(); ++t) {
       if (tracers[t] != 0)

@@ -25,11 +25,11 @@ struct Correction {
   /// If none of the others can pay either, the share is that which is best for the worse off.
   Split split(std::span<const Index3> others) const;
 
+  /// The one that can best take amounts of the tracers, and keep its concentrations from 0 to 1.
+  Index3 roomiest(std::span<const Index3> others, const double* tracers) const;
+
  private:
   double means(const Index3& at, double share, double least_density) const;
 };
-
-/// The cell that can best take amounts of the tracers, and keep its concentrations from 0 to 1.
-Index3 roomiest(const State& state, std::span<const Index3> cells, const double* tracers);
 
 }  // namespace solenoid

@@ -79,10 +79,15 @@ void match_atmosphere(const Kin& kin, const Records& coarse, const Box& region,
       const double own = fine.metric.volume(part);
       volume += own, mass += own * w.density, heat += own * w.pressure;
     });
-    const Vec3 g = evaluate(gravity, fine.block.position(parts.begin), fine.time);
-    double heights2 = 0;
-    for (int d = 0; d < 3; ++d)
-      heights2 += base.active(d) ? std::pow(g[d] * base.spacing(d) * mass / heat, 2) : 0;
+    double heights2 = 0;  // With what the change of gravity adds to the curvature.
+    for (const int d : base.active_axes()) {
+      const auto fall = [&](Index part) {
+        return gravity[d](fine.block.position(shifted(parts.begin, d, part)), fine.time) *
+               base.spacing(d) * mass / heat;
+      };
+      heights2 += std::pow(0.5 * (fall(0) + fall(1)), 2) +
+                  std::ldexp(std::abs(fall(1) - fall(0)), kin.box.place.level);
+    }
     if (!(heights2 < 1)) return;
     const auto factor = [&](int v, double own) {
       return std::clamp(coarse(at)[v] * volume / own, 1 - heights2 / 16, 1 + heights2 / 16);

@@ -3,6 +3,8 @@
 
 #include <cmath>
 
+#include "solver/nest/spin.hpp"
+
 namespace solenoid {
 namespace {
 
@@ -32,7 +34,8 @@ double Nest::step(double dt, double time_after) {
 
   if (root.apply_across_boxes(Source::Half::first, base().time, dt)) start_rims(0);
   advance({0, step, time_, dt});
-  if (root.apply_across_boxes(Source::Half::second, time_, dt)) restrict_all(0);
+  const bool has_spun = repay_spin(communicator_, commons_);
+  if (root.apply_across_boxes(Source::Half::second, time_, dt) || has_spun) restrict_all(0);
   base().time = time_after, base().step = step + 1;
   start_base_step();
   if (overrun_ != 0) return std::max(overrun_, far_too_many_cells / dt);

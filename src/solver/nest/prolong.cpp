@@ -2,6 +2,7 @@
 
 #include "solver/nest/eighths.hpp"
 #include "solver/nest/heat.hpp"
+#include "solver/nest/spin.hpp"
 
 namespace solenoid {
 namespace {
@@ -43,8 +44,12 @@ class Prolongation {
     for (int d = 0; d < 3; ++d)
       by_mass[d] = sum_of(eighths([&](int c) { return masses[c] * half_of(c, d); }));
     std::array<Eighths, 3> velocity{};
-    for (int d = 0; d < 3; ++d) velocity[d] = split(record::velocity + d, by_mass);
-    if (fine_.block.grid.cylindrical()) keep_angular_momentum(masses, velocity[2]);
+    // Across an axis of symmetry the velocity grows as r, through its value at the cell's centre.
+    const bool is_round = fine_.block.grid.cylindrical();
+    for (int d = 0; d < 3; ++d)
+      velocity[d] =
+          split(record::velocity + d, is_round && d != 1 ? Vec3{0, by_mass[1], 0} : by_mass);
+    if (is_round) keep_angular_momentum(volumes, masses, velocity[2]);
     const std::array<Eighths, 3> field =
         magnetised ? split_faces(at, by_volume) : std::array<Eighths, 3>{};
 
@@ -98,14 +103,15 @@ class Prolongation {
   }
 
   /// Makes up for the parts' other lever arms by a solid rotation.
-  void keep_angular_momentum(const Eighths& masses, Eighths& around) const {
-    const Eighths arms =
-        eighths([&](int c) { return fine_.metric.scale_factor(2, parts_.cell(c)); });
-    const double lacking = 0.5 * (arms[0] + arms[1]) * cell_[record::velocity + 2] -
-                           sum_of(eighths([&](int c) { return masses[c] * arms[c] * around[c]; }));
-    const double rate =
-        lacking / sum_of(eighths([&](int c) { return masses[c] * arms[c] * arms[c]; }));
-    for (int c = 0; c < 8; ++c) around[c] += rate * arms[c];
+  void keep_angular_momentum(const Eighths& volumes, const Eighths& masses, Eighths& around) const {
+    const Eighths r = eighths([&](int c) { return fine_.metric.scale_factor(2, parts_.cell(c)); });
+    const Eighths arms = eighths([&](int c) { return true_arm(fine_, parts_.cell(c)); });
+    const auto moment = [&](const Eighths& weights, const Eighths& velocity) {
+      return sum_of(eighths([&](int c) { return weights[c] * arms[c] * velocity[c]; }));
+    };
+    const double whole = moment(volumes, r) * cell_[record::velocity + 2] / (0.5 * (r[0] + r[1]));
+    const double rate = (whole - moment(masses, around)) / moment(masses, r);
+    for (int c = 0; c < 8; ++c) around[c] += rate * r[c];
   }
 
   /// Sets the faces, and returns the field at the centres.

@@ -1,7 +1,10 @@
 #include "solver/nest/reflux.hpp"
 
+#include <utility>
+
 #include "solver/nest/amounts.hpp"
 #include "solver/nest/debts.hpp"
+#include "solver/nest/spin.hpp"
 
 namespace solenoid {
 namespace {
@@ -87,6 +90,11 @@ void Reflux::settle(const Restriction& restriction, double dt, bool magnetised) 
         overstated_pressure(state, parent_->gravity(), side.axis, face, cell);
     for (int v = 0; v < crossing::tracer + tracers; ++v)
       amounts[v] *= 2 * side.side - 1;  // As its gain.
+    if (state.block.grid.cylindrical()) {
+      const double spin =
+          amounts[crossing::true_spin] * state.metric.scale_factor(2, cell) / true_arm(state, cell);
+      commons_.spin_owed.add(std::exchange(amounts[var::momentum + 2], spin) - spin);
+    }
     if (Correction{state, commons_.problem.scheme, cell, amounts}.is_affordable())
       take_share(side, cell, amounts, 1);
     is_owing = is_owing || owes(amounts, tracers);
@@ -120,16 +128,16 @@ void Reflux::take_share(const SideCrossings& side, const Index3& cell, double* a
   }
 }
 
-/// A cell's neighbours that are coarse, or line this side.
+/// A cell's neighbours that are coarse, or line this side. The one inside comes first.
 std::vector<Index3> Reflux::possible_payers(const SideCrossings& side, const Index3& cell) const {
   const State& state = parent_->state();
-  std::vector<Index3> payers;
+  std::vector<Index3> payers{shifted(cell, side.axis, 1 - 2 * side.side)};
   for_each(levels_.grown({cell, plus(cell, {1, 1, 1})}, 1), [&](const Index3& at) {
     Index3 global = plus(at, state.block.offset);
     const Index3& n = state.block.grid.cells;
     for (int d = 0; d < 3; ++d)
       global[d] = levels_.periodic(d) ? (global[d] + n[d]) % n[d] : global[d];
-    if (at != cell && Box{{}, n}.contains(global) &&
+    if (at != cell && at != payers[0] && Box{{}, n}.contains(global) &&
         (state.counts(at) || side.lining.contains(global)))
       payers.push_back(at);
   });
@@ -154,7 +162,7 @@ void Reflux::settle_debts() {
       const Correction::Split split =
           owes(amounts, 0)
               ? correction.split(others)
-              : Correction::Split{0, roomiest(state, others, amounts + crossing::tracer)};
+              : Correction::Split{0, correction.roomiest(others, amounts + crossing::tracer)};
       for (int d = 0; d < 3; ++d) amounts[crossing::payer(d)] = split.payer[d] - cell[d];
       shares.push_back(split.share);
     });
@@ -216,9 +224,8 @@ void Reflux::keep_sound(const Index3& at, const Conserved& before) const {
     return set_cell(state, at, floor);
   }
   if (state.gas.isothermal()) return;
-  const AddedHeat added =
-      heat_to_add(energies_of(q), thermal_energy(before) * q.density / before.density,
-                  least_share_left, state.gas, commons_.problem.scheme);
+  const AddedHeat added = heat_to_add(energies_of(q), thermal_energy(before), least_share_left,
+                                      state.gas, commons_.problem.scheme);
   if (added.entry == nullptr) return;
   state.cells(var::energy, at) += added.energy;
   ledger[added.entry].add(volume * added.energy);

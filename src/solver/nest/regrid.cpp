@@ -5,6 +5,7 @@
 #include "solver/nest/marks.hpp"
 #include "solver/nest/nest.hpp"
 #include "solver/nest/prolong.hpp"
+#include "solver/nest/spin.hpp"
 
 namespace solenoid {
 namespace {
@@ -140,6 +141,7 @@ void Nest::change_to(const Layout& layout, int above_level, bool carry_state) {
       ties.restriction.account_for_loss(lasting);
     });
   }
+  if (carry_state) count_spin(commons_, 1);
   std::vector<NestedBox> old;
   for (; finest() > above_level; boxes_.pop_back(), ties_.pop_back())
     old.push_back(std::move(boxes_.back()));
@@ -172,6 +174,8 @@ void Nest::change_to(const Layout& layout, int above_level, bool carry_state) {
   }
   set_clocks(above_level, now_.time, now_.step);
   if (!carry_state) return;
+  count_spin(commons_, -1);
+  if (above_level == 0) repay_spin(communicator_, commons_);
   restrict_all(above_level);
   start_rims(above_level);
 }

@@ -1,6 +1,7 @@
 #include "solver/nest/restriction.hpp"
 
 #include "solver/nest/eighths.hpp"
+#include "solver/nest/spin.hpp"
 
 namespace solenoid {
 
@@ -18,7 +19,10 @@ AddedHeat restrict_cell(const State& fine, const SchemeSettings& scheme, const I
     const Pair arms{fine.metric.scale_factor(2, first), fine.metric.scale_factor(2, second)};
     const double sum = arms[0] + arms[1];
     by_volume = {0.25 * arms[0] / sum, 0.25 * arms[1] / sum};
-    by_moment = {2 * by_volume[0] * arms[0] / sum, 2 * by_volume[1] * arms[1] / sum};
+    const Pair moments{by_volume[0] * true_arm(fine, first), by_volume[1] * true_arm(fine, second)};
+    // The whole has the moment of inertia of its parts.
+    const double arm = 8 * (moments[0] * arms[0] + moments[1] * arms[1]) / sum;
+    by_moment = {moments[0] / arm, moments[1] / arm};
   }
   // Of a variable, from the first of its parts and the ways to the others.
   const auto mean = [](const double* q, const Index3& ways, const Pair& weights) {
@@ -31,10 +35,11 @@ AddedHeat restrict_cell(const State& fine, const SchemeSettings& scheme, const I
 
   const Index lanes = fine.cells.lanes();
   const double* cell = fine.cells.cell(first);
+  // Momentum along r is not conserved, and grows as r.
+  const std::array<Pair, var::field> weights{by_volume, alike, by_volume, by_moment, by_volume};
 #pragma GCC unroll 5
   for (int v = 0; v < var::field; ++v)
-    values[v] =
-        mean(cell + v * lanes, ways_in(fine.cells), v == var::momentum + 2 ? by_moment : by_volume);
+    values[v] = mean(cell + v * lanes, ways_in(fine.cells), weights[v]);
   for (int t = 0; t < fine.tracers.variables(); ++t)
     values[record::tracer + t] =
         mean(fine.tracers.cell(first) + t * lanes, ways_in(fine.tracers), by_volume);
