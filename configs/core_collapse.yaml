@@ -26,7 +26,7 @@ initial:
   pressure: c2*(0.3 + 0.7*core)
   velocity: [-omega*y*core, omega*x*core, 0]
   magnetic_field: [0, 0, B]
-time: {end: 1.3}
+time: {end: 1.13}         # Later, the Jeans length at the centre is under four of the finest cells.
 output:
   snapshots: {every: 0.1}
   history: {every_steps: 1, columns: {peak_density: {maximum: density}}}

@@ -21,7 +21,7 @@ def core_collapse(study: Study) -> None:
     side.set_title("the finest box, from the side", loc="left")
     plots.image(above, last.slice(z=0, x=near, y=near), "density", arrows="velocity", log=True,
                 limits=(1, peak))
-    above.set_title("from above, with the flow", loc="left")
+    above.set_title("from above", loc="left")
     print_table("Collapse of a core", ["Peak density", "Largest div B"],
                 [[f"{peak:.0f}", f"{run.history['max_div_b'].max():.1e}"]])
     study.save(figure, "core_collapse", colours=256)
