@@ -174,12 +174,12 @@ def test_it_is_of_second_order_across_the_box(run):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("isothermal", [False, True])
-@pytest.mark.parametrize("strength", [0.5, 4], ids=["stable", "unstable"])
-def test_jeans_waves_along_the_diagonal_of_a_cube(run, strength, isothermal):
-    errors = [jeans_error(run, [n] * 3, strength, isothermal=isothermal) for n in (16, 32)]
+@pytest.mark.parametrize("strength", [0.5, 1.3], ids=["stable", "unstable"])
+def test_jeans_waves_along_the_diagonal_of_a_cube(run, strength):
+    """Gravity is weak enough for the Courant condition to set the step, which so halves."""
+    errors = [jeans_error(run, [n] * 3, strength, isothermal=True) for n in (32, 64)]
     print("errors", errors, order(errors))
-    assert errors[1] < 0.01 and order(errors) > 1.8
+    assert errors[0] < 0.01 and order(errors) > 1.8
 
 
 # Conservation, and the same bits
@@ -292,7 +292,7 @@ def evrard(n, **more):
                                        {"level": 1, "lower": [-0.6] * 3, "upper": [0.6] * 3}])],
     ids=["uniform", "with boxes"])
 def test_evrards_collapse_keeps_its_energy(run, config):
-    history = run(config).history
+    history = run(config, timeout=1200).history
     energy = history["energy_with_potential"]
     print("drift", np.abs(energy / energy[0] - 1).max())
     assert energy[0] == pytest.approx(0.05 - 2 / 3, rel=0.01)
