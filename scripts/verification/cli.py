@@ -10,6 +10,7 @@ from typing import Callable
 
 import solenoid
 
+from . import ambipolar
 from . import clouds, convergence, discs, harris, jet, orszag_tang, physics, schematic, tubes
 from .study import ROOT, RunFailed, Study
 
@@ -29,6 +30,7 @@ EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "flux_tube": physics.flux_tube,
     "cooling_cloud": physics.cooling_cloud,
     "harris_sheet": harris.harris_sheet,
+    "c_shock_and_dye": ambipolar.c_shock_and_dye,
     "turbulence": physics.turbulence,
     "wind_and_torus": discs.wind_and_torus,
     "discs": discs.discs,

@@ -49,7 +49,9 @@ class RootVolume {
     const int c = 3 - edge - axis;
     const diffusion::CurrentTerm term(state.block, state.metric, c, axis);
     const int side = term.weight(1, i) > 0 ? 1 : 0;
-    return scale(c, i + side - 1) / term.weight(side, i);
+    // A node on a pole is also the one half a turn on.
+    const bool is_on_pole = state.metric.scales(c, on_face(axis), axis, i)[0] == 0;
+    return (is_on_pole ? 2 : 1) * scale(c, i + side - 1) / term.weight(side, i);
   }
 
   HWY_INLINE static Simd product(const std::array<AxisTable, 3>& tables, const Index3& at) {
@@ -143,9 +145,15 @@ class Ambipolar final : public Induction<plain> {
   void uncouple(int axis, int side) {
     const Boundaries& boundaries = context_.ghosts.boundaries();
     const BoundaryKind kind = boundaries.physical(axis, side)->kind;
-    if (kind == BoundaryKind::shear_periodic || kind == BoundaryKind::rim) return;
-    if (kind == BoundaryKind::oblique && getenv("KEEPO")) return;
-    if (kind == BoundaryKind::outflow && getenv("KEEPF")) return;
+    const Grid& grid = state_.block.grid;
+    if (boundaries.settings().is_seam(grid, axis, side) || kind == BoundaryKind::rim ||
+        kind == BoundaryKind::oblique)
+      return;
+    // Where lengths grow across an outflow, a field at zero gradient has a current. Its EMF would
+    // feed the field without end, so such a side gets none.
+    const bool widens =
+        kind == BoundaryKind::outflow && !grid.cartesian() && axis <= grid.meridian();
+    const bool is_closed = is_mirror(kind) || widens;
     const int c = (axis + 1) % 3, d = (axis + 2) % 3;
     const Index3 back = with_ghosts(1).begin;
     for_each(nodes_.layer(axis, side * state_.block.cells[axis]), [&](const Index3& at) {
@@ -155,7 +163,8 @@ class Ambipolar final : public Induction<plain> {
       });
       if (is_held) return;
       tensor_(coupling(axis, c), at) = tensor_(coupling(axis, d), at) = 0;
-      if (is_mirror(kind)) tensor_(coupling(c, d), at) = 0;
+      if (is_closed) tensor_(coupling(c, d), at) = 0;
+      if (widens) tensor_(c, at) = tensor_(d, at) = 0;
     });
   }
 
@@ -186,9 +195,14 @@ class Ambipolar final : public Induction<plain> {
                     }
                     store_vector(current_.cell(at), 0, j);
                   });
-    // Each edge on a pole has only found its own part of the loop.
     const Seam* seam = context_.ghosts.boundaries().seam();
-    if (seam != nullptr && !seam->is_sheared()) seam->match_edges(current_, 0);
+    if (seam == nullptr || seam->is_sheared()) return;
+    // Each edge on a pole has found only its own part of the loop, and those beyond it no loop.
+    const int e = seam->axis(), along = 3 - e - state_.block.grid.azimuth();
+    seam->match(1, with_ghosts(1), [&](int /*side*/, const Index3& at, int /*n*/) -> double& {
+      return current_(along, at);
+    });
+    seam->fill(current_, std::array{Quantity{e, Quantity::Kind::emf, e, on_edge(e)}}, 1, nodes_, 0);
   }
 
   HWY_NOINLINE void find_emf(const Array& faces, Array& emf) override {
