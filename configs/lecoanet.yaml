@@ -4,7 +4,7 @@
 # converge to. The benchmark's own Reynolds number is 1e5, which needs far more cells.
 name: lecoanet
 constants:
-  reynolds: 1000
+  reynolds: 4000
   jump: 1            # of the density; 0 is the easier case
   width: 0.05        # of the layers
   reach: 0.2         # of the first transverse velocity
@@ -25,6 +25,6 @@ initial:
     x: 2*inside - 1
     y: 0.01*sin(2*pi*x)*(exp(-((y - 0.5)/reach)^2) + exp(-((y - 1.5)/reach)^2))
 tracers: {dye: 1 - inside}
-time: {end: 2}
+time: {end: 3}
 output:
   snapshots: {every: 0.5}

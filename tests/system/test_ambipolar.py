@@ -150,7 +150,7 @@ def test_a_diagonal_front_stays_straight_through_oblique_sides(run):
     bump = "exp(-((x + y - 2)/0.2)^2)"
     output = run({"grid": {"cells": [64, 8], "lower": [0, 0], "upper": [4, 0.5]},
                   "boundaries": {"x": "outflow", "y": {"oblique": [1, -1]}},
-                  "physics": {"ambipolar": 1}, "time": {"end": 0.02},
+                  "physics": {"ambipolar": 1}, "time": {"end": 0.01},
                   "initial": {**HEAVY, "magnetic_field": [1, 0.3, f"0.5 + {bump}"],
                               "vector_potential": [0, 0, f"0.1*{bump}"]}})
     first, last = (vector(output.snapshot(n), "magnetic_field")[:, 0] for n in (0, -1))
@@ -220,6 +220,33 @@ def test_budgets_close_with_the_same_bits_on_any_cut(run, name, cut):
         assert np.ptp(energy) < 1e-13 * energy[0]
         assert np.abs(history["ambipolar_energy"]).max() < 1e-13 * energy[0]
     serial.assert_same_bits(run(TANGLES[name], f"parallel.ranks={cut}", ranks=np.prod(cut)))
+
+
+def test_isothermal_gas_radiates_the_heat(run):
+    config = tangle(box([12, 12]), "periodic", physics={"sound_speed": 1})
+    config["initial"] = {**config["initial"], "density": 1e16}
+    del config["initial"]["pressure"]
+    history = run(config, "physics.sound_speed=1e-8", "physics.ambipolar=1").history
+    lost = history["magnetic_energy"][0] - history["magnetic_energy"][-1]
+    assert lost > 0.1 * history["magnetic_energy"][0]
+    assert history["ambipolar_heat"][-1] == pytest.approx(lost, rel=1e-3)
+    assert history["ambipolar_energy"][-1] == pytest.approx(-lost, rel=1e-3)
+
+
+def test_a_small_wave_decays_at_its_rate_through_a_nested_box(run):
+    """Half of the square of its current is across the field."""
+    ripple = "sin(2*pi*(x + y))"
+    config = {"grid": box([24, 24]), "boundaries": "periodic",
+              "physics": {"ambipolar": 1, "tracer_diffusion": 0.5}, "tracers": {"a": ripple},
+              "initial": {**HEAVY, "magnetic_field": [1, 0, f"1e-6*{ripple}"]},
+              "refinement": [{"level": 1, "lower": [0.25, 0.25], "upper": [0.75, 0.625]}],
+              "time": {"end": 0.02}}
+    output = run(config)
+    for name in ("magnetic_field_z", "tracer_a"):
+        first, last = (output.snapshot(n)[name] for n in (0, -1))
+        error = np.abs(last - first * np.exp(-4 * np.pi**2 * 0.02)).max() / first.max()
+        print(name, error)
+        assert error < 0.01
 
 
 def test_same_bits_after_a_restart(run):

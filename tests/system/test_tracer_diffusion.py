@@ -74,10 +74,10 @@ def test_no_new_extremes_and_each_tracer_is_conserved(run, contrast):
 
 @LONG
 def test_lecoanets_benchmark_converges(run):
-    dyes = [run("lecoanet", f"grid.cells=[{n},{2 * n}]").snapshot()["tracer_dye"][0]
-            for n in (32, 64, 128)]
+    dyes = [run("lecoanet", f"grid.cells=[{n},{2 * n}]", "constants.reynolds=1000",
+                "time.end=2").snapshot()["tracer_dye"][0] for n in (32, 64, 128)]
     errors = [np.sqrt(np.mean((coarse - fine.reshape(len(coarse), 2, -1, 2).mean((1, 3)))**2))
               for coarse, fine in zip(dyes, dyes[1:])]
     print(errors, order(errors))
-    assert np.ptp(dyes[-1], axis=1).max() > 0.2  # The layers have rolled up.
+    assert np.ptp(dyes[-1], axis=1).max() > 0.2  # The layers have begun to roll up.
     assert order(errors) > 1.7

@@ -10,12 +10,13 @@
 namespace solenoid::diffusion {
 namespace {
 
-/// The magnetic energy at the end over that at the start. A mode that oscillates, or that is faster
-/// than its bound, would grow by many powers of ten.
-double remaining_energy(Vessel& vessel, double noise) {
+constexpr Vec3 slanting{0.48, 0.64, 0.6};
+
+/// The energy of the noise at the end over that at the start. A mode that oscillates, or that is
+/// faster than its bound, would grow by many powers of ten.
+double remaining_energy(Vessel& vessel, double noise, const Vec3& mean = {}) {
   std::mt19937 generator(7);
   const auto number = [&] { return static_cast<double>(generator()) / std::mt19937::max() - 0.5; };
-  const Vec3 mean = vessel.state.block.grid.cartesian() ? Vec3{0.48, 0.64, 0.6} : Vec3{};
   vessel.set(
       [&](const Vec3&) {
         return Primitive{1, {}, 1e6, mean};
@@ -29,13 +30,19 @@ double remaining_energy(Vessel& vessel, double noise) {
                               vessel.frozen};
   const std::unique_ptr<Process> process = make_ambipolar(context, 1);
   const Sides sides(context, 0);
-  const double before = vessel.mechanical_energy();
+  const auto energy = [&] {
+    return vessel.integral([&](const Index3& at) {
+      const Vec3 field = vessel.state.centre_field(at);
+      return dot(field, field) - 2 * dot(field, mean) + dot(mean, mean);
+    });
+  };
+  const double before = energy();
   process->freeze(sides);
   for (int n = 0; n < 12; ++n) {
     process->load(sides);
     process->step(sides, most_stages, longest_stable(most_stages) / process->loaded_decay());
   }
-  return vessel.mechanical_energy() / before;
+  return energy() / before;
 }
 
 TEST(Ambipolar, LongestSuperStepsAreStableOnAllGrids) {
@@ -61,7 +68,7 @@ TEST(Ambipolar, LongestSuperStepsAreStableInAnObliqueField) {
           vessel.state.rotation = {1, 1};
           seam->shear_until(0.31);
         }
-        EXPECT_LT(remaining_energy(vessel, noise), 1)
+        EXPECT_LT(remaining_energy(vessel, noise, slanting), 1)
             << grid.cells[2] << ", side " << static_cast<int>(kind) << ", " << noise;
       }
     }
@@ -76,7 +83,7 @@ TEST(Ambipolar, LongestSuperStepsAreStableAroundAFrozenField) {
       vessel.frozen.push_back({e, at});
     });
   }
-  EXPECT_LT(remaining_energy(vessel, 0.02), 1);
+  EXPECT_LT(remaining_energy(vessel, 0.02, slanting), 1);
 }
 
 }  // namespace
