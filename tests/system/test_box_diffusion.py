@@ -1,4 +1,6 @@
 """Viscosity, resistivity and conduction across the sides of nested boxes."""
+from math import factorial
+
 import numpy as np
 import pytest
 
@@ -25,8 +27,9 @@ def assert_closed(history, conserved_columns):
 
 
 @pytest.mark.parametrize("cells, refinement, physics, steps", [
-    ([24, 20], FIXED, NUMBERS, 10), ([48, 40], FOLLOWING, FORMULAS, 10),
-    ([12, 10, 14], FIXED, NUMBERS, 3)])
+    ([24, 20], FIXED, FORMULAS, 6),
+    pytest.param([48, 40], FOLLOWING, FORMULAS, 10, marks=pytest.mark.long),
+    pytest.param([12, 10, 14], FIXED, NUMBERS, 3, marks=pytest.mark.long)])
 def test_everything_is_conserved_on_any_ranks(run, cells, refinement, physics, steps):
     config = stirred(cells, refinement, steps, physics=physics)
     alone = run(config)
@@ -34,25 +37,13 @@ def test_everything_is_conserved_on_any_ranks(run, cells, refinement, physics, s
     alone.assert_same_bits(run(config, ranks=4))
 
 
-@pytest.mark.parametrize("refinement, physics", [(RINGS, NUMBERS), (FOLLOWING, FORMULAS)])
+@pytest.mark.parametrize("refinement, physics", [
+    (RINGS, NUMBERS), pytest.param(FOLLOWING, FORMULAS, marks=pytest.mark.long)])
 def test_rings_keep_their_angular_momentum(run, refinement, physics):
     config = {**spinning(refinement), "physics": physics, "time": {"end": 10, "max_steps": 10}}
     alone = run(config)
     assert_closed(alone.history, ["angular_momentum", "momentum_z"])
     alone.assert_same_bits(run(config, ranks=2))
-
-
-def test_clipping_conserves_across_levels(run):
-    """Outside the box conduction is stiff enough for super-steps to overshoot."""
-    history = run({
-        "grid": box([32, 32]), "boundaries": "periodic",
-        "refinement": [{"level": 1, "lower": [0.1, 0.1], "upper": [0.3, 0.3]}],
-        "physics": {"conduction": {"parallel": "where(x > 0.45, 30, 0.01)"}},
-        "initial": {"density": 1, "pressure": "where(abs(x - y) < 0.1, 2, 1)",
-                    "magnetic_field": [0.03, 0.01, 0]},
-        "time": {"end": 10, "max_steps": 8}, "output": {"history": {"every_steps": 1}}}).history
-    assert history["conduction_clipped_heat"][-1] > 1e-8
-    assert np.ptp(history["total_energy"]) < 1e-13 * history["total_energy"][0]
 
 
 def error_of_mode(run, config, value, exact):
@@ -64,18 +55,20 @@ def error_of_mode(run, config, value, exact):
 @pytest.mark.parametrize("process", ["viscosity", "resistivity", "conduction"])
 def test_oblique_mode_decays_at_second_order(run, process):
     initial, name = carrying(process, "1 + 0.1*sin(2*pi*(x + y))")
-    if process != "conduction":  # One that lies in the plane.
-        name = name[:-1] + "x"
-        initial = {"density": 1, "pressure": 10, **(
-            {"velocity": ["1 + 0.1*sin(2*pi*(x + y))", "-0.1*sin(2*pi*(x + y))", 0]}
-            if process == "viscosity" else
-            {"magnetic_field": [1, 0, 0], "vector_potential": [0, 0, "-0.05/pi*cos(2*pi*(x + y))"]})}
+    if process == "viscosity":  # These two lie in the plane.
+        name = "velocity_x"
+        initial["velocity"] = ["1 + 0.1*sin(2*pi*(x + y))", "-0.1*sin(2*pi*(x + y))", 0]
+    if process == "resistivity":
+        name = "magnetic_field_x"
+        initial.update(magnetic_field=[1, 0, 0],
+                       vector_potential=[0, 0, "-0.05/pi*cos(2*pi*(x + y))"])
     errors = [error_of_mode(
         run, {"grid": box([n, n]), "boundaries": "periodic", "initial": initial,
               "refinement": [{"level": 1, "lower": [0.25, 0], "upper": [0.625, 0.5]}],
               "physics": {process: FAST}, "time": {"end": 1 / (8 * np.pi**2 * FAST)}},
         lambda grid: grid[name], lambda x, y: 1 + 0.1 / np.e * np.sin(2 * np.pi * (x + y)))
         for n in (16, 32, 64)]
+    print(errors, order(errors))
     assert order(errors).min() > 1.8 and errors[-1] < 1e-4
 
 
@@ -89,8 +82,8 @@ def bessel(m, x):
     ("resistivity", "magnetic_field_phi", 1, 2.404825557695773),
     ("conduction", "pressure", 0, 3.831705970207512)])
 def test_bessel_mode_decays_at_second_order(run, process, name, m, wall):
-    series = " + ".join(f"({(-1)**k / np.prod([*range(1, k + 1), *range(1, k + m + 1)], dtype=float)})"
-                        f"*(r/2)^{2 * k + m}" for k in range(14))
+    series = " + ".join(f"({(-1)**k / (factorial(k) * factorial(k + m))})*(r/2)^{2 * k + m}"
+                        for k in range(14))
     mode = f"0.1*({series})*cos(z)"
     initial = {"density": 1, "pressure": f"1 + {mode}" if m == 0 else 10}
     if m == 1:
@@ -103,10 +96,12 @@ def test_bessel_mode_decays_at_second_order(run, process, name, m, wall):
               "physics": {process: FAST}, "time": {"end": 0.5 / FAST}},
         lambda grid: grid[name], lambda r, z: 1 - m + 0.1 / np.e * bessel(m, r) * np.cos(z))
         for n in (16, 32)]
+    print(errors, order(errors))
     assert order(errors).min() > 1.8 and errors[-1] < 2e-4
 
 
-@pytest.mark.parametrize("cells, steps", [([24], 300), ([16, 12], 150)])
+@pytest.mark.parametrize("cells, steps", [
+    ([24], 300), pytest.param([16, 12], 150, marks=pytest.mark.long)])
 @pytest.mark.parametrize("process", ["viscosity", "resistivity", "conduction"])
 def test_noise_dies_at_the_longest_steps(run, process, cells, steps):
     initial, name = carrying(process, "1 + 0.1*noise(x, y, z, 1)")

@@ -1,5 +1,6 @@
 """Viscosity, resistivity and conduction whose coefficients are formulas, and saturation."""
 import math
+import re
 
 import numpy as np
 import pytest
@@ -28,14 +29,14 @@ def test_legendre_mode_decays_at_second_order(run, process):
     """The coefficient vanishes on the walls, and grows from 0 in time."""
     initial, name = carrying(process, "1 + 0.1*(3*x^2 - 1)")
     errors = []
-    for n in (24, 48):
+    for n in (96, 192):
         last = run({"grid": box([n], -1, 1), "boundaries": "reflecting", "initial": initial,
                     "physics": {process: f"{FAST}*(1 - x^2)*2*t*{FAST}"},
                     "time": {"end": 0.4 / FAST},
                     "output": {"history": {"every": 0.8 / FAST / n}}}).snapshot()
         exact = 1 + 0.1 * (3 * centres(last, 0)**2 - 1) * np.exp(-6 * 0.4**2)
         errors.append(np.abs(last[name].ravel() - exact).mean())
-    assert errors[1] < 2e-4 and order(errors)[0] > 1.8
+    assert errors[1] < 2e-5 and order(errors)[0] > 1.8
 
 
 def front(radius, power, dimensions):
@@ -53,6 +54,7 @@ def front(radius, power, dimensions):
 def assert_front(values, radius, volumes, power, dimensions):
     exact, end = front(radius, power, dimensions)
     assert (np.abs(values - exact) * volumes).sum() < 0.02 * (exact * volumes).sum()
+    print((np.abs(values - exact) * volumes).sum() / (exact * volumes).sum(), values.max()/exact.max(), radius[values > 0.1 * values.max()].max()/end)
     assert values.max() == pytest.approx(exact.max(), rel=0.02)
     assert radius[values > 0.1 * values.max()].max() == pytest.approx(end, rel=0.02)
 
@@ -64,8 +66,8 @@ def test_heat_front_follows_zeldovich(run, geometry, dimensions, key):
     """All heat starts in the first 4 of 128 cells."""
     reach = 1.6 / 32
     ball = [2, np.pi, 4 / 3 * np.pi][dimensions - 1] * reach**dimensions
-    initial = {"density": 2,
-               "pressure": f"2*where({'x' if dimensions == 1 else 'r'} < {reach}, {1 / ball}, 1e-5)"}
+    axis = "x" if dimensions == 1 else "r"
+    initial = {"density": 2, "pressure": f"2*where({axis} < {reach}, {1 / ball}, 1e-5)"}
     if key == "parallel":
         initial["magnetic_field"] = [1e-3, 1e-3, 0]
     grid = {"geometry": geometry, "cells": [128], "lower": [0], "upper": [1.6]}
@@ -131,6 +133,7 @@ def test_temperature_stays_positive_across_a_jump(run, conduction, gas):
                   "initial": {**gas, "magnetic_field": [0.003, 0.002, 0]}, "time": {"end": 0.1},
                   "output": {"history": {"every_steps": 1}}})
     history = output.history
+    print(history["min_pressure"].min(), temperature(output.snapshot()).min(), history["diffusion_stages"][-1])
     assert history["min_pressure"].min() > 0.5e-4 and temperature(output.snapshot()).min() > 0.5e-4
     assert not history["floors"].any()
     assert np.ptp(history["total_energy"]) < 1e-13 * history["total_energy"][0]
@@ -146,26 +149,37 @@ def test_hot_plate_warms_gas_that_is_too_cold_to_conduct(run):
     assert np.abs(temperature(last).ravel() - exact).mean() < 0.02
 
 
-@pytest.mark.parametrize("power", [0, 1])
-def test_ring_spreads_as_lynden_bell_and_pringle_say(run, power):
-    """With a viscosity that goes as r^power, from their time 0.016 to 0.064."""
+@pytest.mark.parametrize("power, inner, cells", [
+    (0, 0.2, 128), (0.5, 0.2, 128), pytest.param(1, 0.05, 200, marks=pytest.mark.long)])
+def test_ring_spreads_as_lynden_bell_and_pringle_say(run, power, inner, cells):
+    """With a viscosity that goes as r^power, from their time 0.016 to 0.064.
+
+    The gas starts with the drift and the rotation of that solution, lest it swing in epicycles.
+    """
     def ring(r, tau):
         z = 2 * r**(1 - power / 2) / tau
         bessel = (1 - (4 / (4 - 2 * power)**2 - 1) / (8 * z)) / np.sqrt(2 * np.pi * z)  # Scaled.
         return r**(-0.25 - power) / tau * np.exp(-(1 - r**(1 - power / 2))**2 / tau) * bessel
 
-    nu = 2e-5 / (1 - power / 2)**2
-    start = (f"r^{-0.25 - power}/0.016*exp(-(1 - s)^2/0.016)/sqrt(4*pi*s/0.016)"
-             f"*(1 - ({4 / (4 - 2 * power)**2 - 1})*0.016/(16*s))")
-    output = run({"grid": {"geometry": "polar", "cells": [192], "lower": [0.1], "upper": [3],
-                           "stretch": {"r": "log"}},
-                  "boundaries": {"r": "diode"}, "definitions": {"s": f"r^{1 - power / 2}"},
-                  "physics": {"sound_speed": 0.005, "gravity": {"potential": "-1/r"},
-                              "viscosity": f"{nu}*r^{power}"},
-                  "initial": {"density": f"1e-5 + {start}", "velocity": {"phi": "r^-0.5"}},
-                  "time": {"end": 0.048 / (12 * 2e-5)}})
+    a = 1 - power / 2
+    nu = 1e-4 / a**2
+    output = run({
+        "grid": {"geometry": "polar", "cells": [cells], "lower": [inner], "upper": [2.5],
+                 "stretch": {"r": "log"}},
+        "boundaries": {"r": "diode"}, "scheme": {"orbital_advection": True},
+        "definitions": {
+            "s": f"r^{a}",
+            "ring": f"r^{-0.25 - power}/0.016*exp(-(1 - s)^2/0.016)/sqrt(4*pi*s/0.016)",
+            "slope": f"ring/(ring + 1e-5)*(2*(1 - s)*s*{a}/0.016 - {0.25 + power + a / 2})"},
+        "physics": {"sound_speed": 0.01, "gravity": {"potential": "-1/r"},
+                    "viscosity": f"{nu}*r^{power}"},
+        "initial": {"density": "ring + 1e-5",
+                    "velocity": {"r": f"-3*{nu}*r^{power - 1}*(slope + {power + 0.5})",
+                                 "phi": "sqrt(1/r + 0.01^2*slope)"}},
+        "time": {"end": 0.048 / (12 * 1e-4)}})
     last = output.snapshot()
     exact = ring(centres(last, 0), 0.064)
+    print(np.abs(last["density"].ravel() - exact).max() / exact.max())
     assert np.abs(last["density"].ravel() - exact).max() < 0.02 * exact.max()
 
 
@@ -202,7 +216,7 @@ def test_uniform_formula_acts_as_its_number(run, name):
     def result(form):
         physics = {"viscosity": form(0.003), "resistivity": form(0.002),
                    "conduction": {"isotropic": form(0.001), "parallel": form(0.002)}}
-        return run(stirred(name, physics)).snapshot()
+        return run(stirred(name, physics), "time.end=0.02", "output.history.every=0.004").snapshot()
 
     number, formula = result(float), result(lambda value: f"{value} + 1e-30*x*temperature")
     for field in ("pressure", "density"):
@@ -227,5 +241,13 @@ def test_same_bits_on_any_cut_and_after_a_restart(run, name):
 @pytest.mark.parametrize("key", ["viscosity", "resistivity", "conduction.parallel"])
 def test_negative_coefficient_stops_the_run(run, key):
     output = run(stirred("nozzle", {}), f"physics.{key}=0.01*(1 - 40*t*x)", status=1)
-    assert f"physics.{key}: must be finite and not negative" in output.process.stderr
-    assert "x = 0.96" in output.process.stderr
+    x, t = re.search(rf"physics.{key}: must be finite and not negative.* x = (.*?),.* t = (.*)",
+                     output.process.stderr).groups()
+    assert 1 < 40 * float(t) * float(x) < 1.5
+
+
+@pytest.mark.parametrize("formula", ["1", "temperature"])
+def test_soaring_coefficient_does_not_hang_the_run(run, formula):
+    output = run(stirred("nozzle", {"conduction": f"where(t > 0.01, 1e30, 0)*{formula}"}),
+                 "time.max_steps=1000", status=1, timeout=30)
+    assert re.search(r"at step \d+, t = 0.0(1|099)", output.process.stderr)

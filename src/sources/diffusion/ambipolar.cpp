@@ -11,7 +11,7 @@
 #define HWY_TARGET_INCLUDE "sources/diffusion/ambipolar.cpp"
 #include <hwy/foreach_target.h>
 
-#include "sources/diffusion/ambipolar_induction-inl.hpp"
+#include "sources/diffusion/induction-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace solenoid::HWY_NAMESPACE {

@@ -125,7 +125,7 @@ class Conduction final : public diffusion::Process {
   /// The rise of temperature per time in a tile's cells.
   template <bool plain, bool has_parallel, bool varies>
   HWY_INLINE Simd warming(const TileStencil& e, const TileStencil& gas, const Index3& at,
-                          const diffusion::Crossings& crossings) const {
+                          const diffusion::Crossings* crossings) const {
     const Metric& metric = state_.metric;
     // Across a cell's lower face. To save work, the plain one is still to be divided by the width.
     const auto slope = [&](int c, const Index3& cell) SOLENOID_INLINE -> Simd {
@@ -170,7 +170,7 @@ class Conduction final : public diffusion::Process {
           density * (isotropic * gradient[axis] + parallel * share * dot(b, gradient))};
     };
     return gas(specific_volume) *
-           flux_divergence<1, plain>(metric, at, backward_flux, &crossings)[0];
+           flux_divergence<1, plain>(metric, at, backward_flux, crossings)[0];
   }
 
   /// Puts it in the place of the stage before the previous one. Returns its extremes, and the first
@@ -179,7 +179,8 @@ class Conduction final : public diffusion::Process {
   HWY_NOINLINE Extremes make_stage(const diffusion::Rkl2Stage weights, const Array& previous,
                                    Array& stage, Extremes& at_start) {
     const bool is_first = &previous == &gas_;
-    const diffusion::Crossings crossings(context_, var::energy, -weights.weight);
+    const diffusion::Crossings of_stage(context_, var::energy, -weights.weight);
+    const diffusion::Crossings* crossings = context_.crossings.empty() ? nullptr : &of_stage;
     Extremes own;
     const std::tuple streams{Stream < has_parallel ? 5 : 2 > {gas_, stencil_front},
                              Stream<1>{previous, stencil_front}, Stream<1>{first_rate_},

@@ -84,10 +84,11 @@ class Diffusion final : public Source {
   /// lengthens them. And a step must end soon enough for the run to show progress and answer
   /// signals.
   ///
-  /// A nested box meets its parent explicitly, and nothing may diffuse through its rim in one step.
+  /// A nested box meets its parent explicitly, and little may diffuse through its rim in one step.
   double rate() override {
     constexpr double growth = 1.5;
-    static const double longest_in_box = getenv("KBOX") ? atof(getenv("KBOX")) : 4;
+    constexpr double longest_in_box = 8;  // Errors grow beyond that, and at 64 it is unstable.
+    if (has_given_up_) return HUGE_VAL;   // The run goes back, and tries a shorter step.
     const double longest =
         context_.state.block.nesting.level > 0 ? longest_in_box : 32 * longest_stable(most_stages);
     const double starting = 2 * longest_stable(2) * std::pow(growth, context_.state.step);
@@ -103,14 +104,14 @@ class Diffusion final : public Source {
     std::optional<Corrector> corrector;
   };
 
-  void advance(Part& part, const Sides& sides, double duration) const {
+  void advance(Part& part, const Sides& sides, double duration) {
     // What the gas gains from other levels has not come through a side of the grid.
     const auto enter_crossings = [&](double sign) {
       if (part.energy != nullptr && !context_.state.gas.isothermal())
         add_energy_from_other_levels(context_, sign, context_.ledger[part.energy]);
     };
     Process& process = *part.process;
-    Index stages = 0;
+    std::optional<Index> stages;
     enter_crossings(1);
     if (part.corrector) {
       stages = part.corrector->advance(process, sides, duration, stepping_);
@@ -120,12 +121,15 @@ class Diffusion final : public Source {
       stages = advance_frozen(process, sides, process.loaded_decay(), duration, stepping_);
     }
     enter_crossings(-1);
-    if (context_.communicator.is_root()) context_.ledger["diffusion_stages"].add(stages);
+    has_given_up_ = has_given_up_ || !stages;
+    if (context_.communicator.is_root())
+      context_.ledger["diffusion_stages"].add(stages.value_or(0));
   }
 
   SourceContext context_;
   DiffusionStepping stepping_;
   std::vector<Part> parts_;
+  bool has_given_up_ = false;
 };
 
 }  // namespace

@@ -65,6 +65,9 @@ HWY_EXPORT(largest_miss);
 
 namespace diffusion {
 
+/// In decay times. Only a coefficient that has soared since the step was planned comes near it.
+constexpr double hopeless = 4096 * longest_stable(most_stages);
+
 Feedback::Feedback(const Coefficient& coefficient, int changed_vector) : vector(changed_vector) {
   using Kind = FormulaStep::Kind;
   for (const FormulaStep& step : coefficient.formula) {
@@ -79,8 +82,9 @@ std::size_t Feedback::bytes_per_cell() const {
   return *this ? (2 + var::count + (vector == var::field ? 3 : 0)) * sizeof(double) : 0;
 }
 
-Index advance_frozen(Process& process, const Sides& sides, double decay, double duration,
-                     DiffusionStepping stepping) {
+std::optional<Index> advance_frozen(Process& process, const Sides& sides, double decay,
+                                    double duration, DiffusionStepping stepping) {
+  if (decay * duration > hopeless) return {};
   const StepPlan plan = plan_steps(decay * duration, stepping);
   for (Index n = 0; n < plan.steps; ++n) {
     if (n > 0) process.load(sides);
@@ -96,9 +100,9 @@ Corrector::Corrector(const SourceContext& context, const Feedback& feedback)
       cells_(context.state.block, var::count),
       faces_(feedback.vector == var::field ? Array(context.state.block, 3) : Array()) {}
 
-Index Corrector::advance(Process& process, const Sides& sides, double duration,
-                         DiffusionStepping stepping) {
-  static const double tolerance = getenv("TOL") ? atof(getenv("TOL")) : 0.02;
+std::optional<Index> Corrector::advance(Process& process, const Sides& sides, double duration,
+                                        DiffusionStepping stepping) {
+  constexpr double tolerance = 0.05;  // Of the prediction. The result is far better.
   const double longest = longest_stable(stepping == DiffusionStepping::rkl2 ? most_stages : 2);
   State& state = context_.state;
   Index stages = 0;
@@ -107,8 +111,9 @@ Index Corrector::advance(Process& process, const Sides& sides, double duration,
     process.freeze(sides);
     process.load(sides);
     const double decay = process.loaded_decay();
+    if (decay * left > hopeless) return {};
     dt = left / std::max(1.0, std::ceil(left / std::min(dt, longest / decay)));
-    stages += advance_frozen(process, sides, decay, dt, stepping);
+    stages += advance_frozen(process, sides, decay, dt, stepping).value_or(0);
 
     HWY_DYNAMIC_DISPATCH(go_halfway_back)(feedback_, cells_, state, predicted_);
     process.freeze(sides);
@@ -119,7 +124,7 @@ Index Corrector::advance(Process& process, const Sides& sides, double duration,
       dt /= 4;
       continue;
     }
-    stages += advance_frozen(process, sides, later_decay, dt, stepping);
+    stages += advance_frozen(process, sides, later_decay, dt, stepping).value_or(0);
 
     context_.ghosts.fill(predicted_, std::array{Quantity{0}, Quantity{1}}, 1);
     const double miss =

@@ -27,16 +27,17 @@ struct Feedback {
 };
 
 /// Crosses an interval with the coefficients as they are frozen, from gas that is loaded and has
-/// that decay rate. Returns the number of stages. Collective.
-Index advance_frozen(Process& process, const Sides& sides, double decay, double duration,
-                     DiffusionStepping stepping);
+/// that decay rate. Returns the number of stages, or nothing if it would take too many. Collective.
+std::optional<Index> advance_frozen(Process& process, const Sides& sides, double decay,
+                                    double duration, DiffusionStepping stepping);
 
 class Corrector {
  public:
   Corrector(const SourceContext& context, const Feedback& feedback);
 
-  /// Returns the number of stages. Collective.
-  Index advance(Process& process, const Sides& sides, double duration, DiffusionStepping stepping);
+  /// Returns what `advance_frozen` does. Collective.
+  std::optional<Index> advance(Process& process, const Sides& sides, double duration,
+                               DiffusionStepping stepping);
 
  private:
   void save();

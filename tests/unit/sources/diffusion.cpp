@@ -251,6 +251,35 @@ TEST(Diffusion, RingMakesNoNewExtremes) {
   }
 }
 
+// As if a finer box covered a part of the arc.
+TEST(Diffusion, ClippingLeavesCellsThatCountWhatCrossedTheirFaces) {
+  const auto vessel = hot_arc(10);
+  State& state = vessel->state;
+  const Box covered{{4, 16, 0}, {10, 26, 1}};
+  state.counted = Array(state.block, 1);
+  for_each(state.block.interior(),
+           [&](const Index3& at) { state.counted(0, at) = covered.contains(at) ? 0 : 1; });
+  for (const int d : {0, 1}) {
+    for (const Index face : {covered.begin[d], covered.end[d]})
+      vessel->crossings.emplace_back(state, d, covered.layer(d, face));
+  }
+  const auto energy = [&] {
+    return vessel->integral(
+        [&](const Index3& at) { return state.counts(at) ? state.cells(var::energy, at) : 0; });
+  };
+  const double before = energy();
+  vessel->diffuse(30);
+  double arrived = 0;
+  for (const Plane& plane : vessel->crossings) {
+    for (const Conserved& amount : plane.flux.values)
+      arrived += plane.face == covered.end[plane.axis] ? amount.energy : -amount.energy;
+  }
+  EXPECT_GT(vessel->entry("conduction_clipped_heat"), 1e-6);
+  EXPECT_GT(arrived, 1e-3);
+  EXPECT_NEAR(energy(), before + arrived, 1e-14 * before);
+  EXPECT_NEAR(vessel->entry("conduction_energy"), 0, 1e-14 * before);
+}
+
 TEST(Diffusion, ClippingOfAnOverlongSuperStepConservesEnergy) {
   const auto vessel = hot_arc(10);
   const double energy = vessel->total(var::energy);
