@@ -56,9 +56,9 @@ def c_shock_and_dye(study: Study) -> None:
     dyes = [end["tracer_dye"] for end in ends]
     plots.image(image, ends[-1], "tracer_dye", limits=(0, 1))
     for n, end, dye, style in zip(sizes, ends, dyes, ("o", "--", "k-")):
-        middle = dye[:n, n // 2 - 1:n // 2 + 1].mean(axis=1)
-        cut.plot(end.coordinates("y")[:n], middle, style, ms=3.5, lw=1, label=f"{n} × {2 * n}")
-    cut.set(xlabel="$y$", title="dye along $x$ = 0.5")
+        line = dye[:n, [0, -1]].mean(axis=1)
+        cut.plot(end.coordinates("y")[:n], line, style, ms=3.5, lw=1, label=f"{n} × {2 * n}")
+    cut.set(xlabel="$y$", title="dye along $x$ = 0")
     cut.legend(frameon=False)
     study.save(figure, "c_shock_and_dye", colours=256)
 

@@ -22,7 +22,6 @@ def test_oblique_alfven_wave_decays_at_its_rate(run, dimensions, cells):
                "vector_potential": wave.vector(b / (1j * k), third)}
     physics = {"ambipolar": f"{eta / 2}*field_strength^2/density"}
     measured = wave.decay_rate(run, physics, initial, wave.across)
-    print(f"rate {measured / rate - 1:+.2%}")
     assert measured == pytest.approx(rate, rel=0.02)
 
 
@@ -55,7 +54,6 @@ def test_oblique_c_shock_follows_its_ode(run, overrides):
     x = centres(last, 0)
     exact = steady_c_shock(x - np.interp(36, np.maximum.accumulate(ours[3]), x))
     errors = np.abs(ours - exact).max(1) / exact.max(1)
-    print(errors)
     assert errors.max() < 0.01
 
 
@@ -76,7 +74,6 @@ def test_field_spreads_into_a_void_as_barenblatt_found(run):
         return np.abs(last["magnetic_field_z"].ravel() - exact).sum() / exact.sum()
 
     errors = [error(64), error(256)]
-    print(errors)
     assert errors[1] < 0.005 and errors[1] < errors[0] / 4
 
 
@@ -139,7 +136,6 @@ def test_only_the_current_across_the_field_decays(run, name, kind):
         return np.abs(last - first - (kind == "across") * change).mean() / np.abs(change).mean()
 
     errors = [error(8), error(16)]
-    print(errors, order(errors))
     if name == "stretched":
         assert errors[1] < 0.03 and order(errors) > 1.7
     else:  # Beside a pole it is of first order.
@@ -245,7 +241,6 @@ def test_a_small_wave_decays_at_its_rate_through_a_nested_box(run):
     for name in ("magnetic_field_z", "tracer_a"):
         first, last = (output.snapshot(n)[name] for n in (0, -1))
         error = np.abs(last - first * np.exp(-4 * np.pi**2 * 0.02)).max() / first.max()
-        print(name, error)
         assert error < 0.01
 
 

@@ -35,7 +35,6 @@ def test_modes_decay_at_second_order(run, name):
         return np.abs(last - first - change).mean() / np.abs(change).mean()
 
     errors = [error(8), error(16)]
-    print(errors, order(errors))
     assert errors[1] < 0.02 and order(errors) > 1.8
 
 
@@ -50,12 +49,16 @@ def test_flux_goes_with_density_and_a_formula(run):
         return np.abs(output.snapshot()["tracer_a"] - output.snapshot(0)["tracer_a"]).max()
 
     errors = [error(32), error(64)]
-    print(errors, order(errors))
     assert errors[1] < 1e-3 and order(errors) > 1.8
 
 
-@pytest.mark.parametrize("contrast", [1, 1e6])
-def test_no_new_extremes_and_each_tracer_is_conserved(run, contrast):
+SHEARED = ["boundaries={x: shear_periodic, y: periodic}",
+           "physics.rotation={omega: 1e-4, shear: 1.5}", "initial.velocity=[0, -1.5e-4*x, 0]"]
+
+
+@pytest.mark.parametrize("contrast, overrides", [(1, []), (1e6, []), (1e6, SHEARED)])
+def test_no_new_extremes_and_each_tracer_is_conserved(run, contrast, overrides):
+    """Diffusion sets in at t = 1, so that sharp features meet a long super-step."""
     tracers = {"spots": "noise(x, y, 2) > 0.99", "holes": "3 - (noise(x, y, 3) > 0.99)",
                "edge": "x + y < 0.6"}
     columns = {name: {"integral": f"density*tracer_{name}"} for name in tracers}
@@ -63,9 +66,10 @@ def test_no_new_extremes_and_each_tracer_is_conserved(run, contrast):
                   "physics": {"tracer_diffusion": "0.01*(t > 1)"}, "tracers": tracers,
                   "initial": {"density": f"{contrast}^(noise(x, y, 1)/2)", "pressure": 1e-30},
                   "time": {"end": 3},
-                  "output": {"snapshots": {"every": 1}, "history": {"columns": columns}}})
+                  "output": {"snapshots": {"every": 1}, "history": {"columns": columns}}},
+                 *overrides)
     for name in tracers:
-        values = [output.snapshot(n)[f"tracer_{name}"] for n in range(4)]
+        values = [output.snapshot(n)[f"tracer_{name}"] for n in (1, 2, 3)]
         for before, after in zip(values, values[1:]):
             assert before.min() - 1e-11 < after.min() and after.max() < before.max() + 1e-11
         assert np.abs(values[-1] - values[0]).max() > 0.3
@@ -78,6 +82,5 @@ def test_lecoanets_benchmark_converges(run):
                 "time.end=2").snapshot()["tracer_dye"][0] for n in (32, 64, 128)]
     errors = [np.sqrt(np.mean((coarse - fine.reshape(len(coarse), 2, -1, 2).mean((1, 3)))**2))
               for coarse, fine in zip(dyes, dyes[1:])]
-    print(errors, order(errors))
     assert np.ptp(dyes[-1], axis=1).max() > 0.2  # The layers have begun to roll up.
     assert order(errors) > 1.7

@@ -141,7 +141,7 @@ class Ambipolar final : public Induction<plain> {
   }
 
   /// On a side, the components stay coupled only where the grid goes on, or an inflow holds the
-  /// field. Elsewhere that would break the symmetry, and long super-steps would be unstable.
+  /// field. Elsewhere that would break the symmetry, on which long super-steps rely.
   void uncouple(int axis, int side) {
     const Boundaries& boundaries = context_.ghosts.boundaries();
     const BoundaryKind kind = boundaries.physical(axis, side)->kind;
