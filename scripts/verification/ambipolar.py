@@ -11,7 +11,7 @@ from solenoid.grid import Array
 from .study import Study, print_table
 
 SPEED, ALONG, ACROSS, DRAG = 50, 5 / np.sqrt(2), 5 / np.sqrt(2), 5  # As in configs/c_shock.yaml.
-LAST_FIELD, MIDDLE_FIELD = 68.53725, 36  # Across the flow: just short of the final one, and halfway.
+LAST_FIELD, MIDDLE_FIELD = 68.53725, 36  # Of B_y: just short of its end, and halfway up.
 PROFILES = {"density": r"$\rho$", "velocity_x": "$v_x$", "velocity_y": "$v_y$",
             "magnetic_field_y": "$B_y$"}
 
@@ -58,8 +58,8 @@ def c_shock_and_dye(study: Study) -> None:
     for n, end, dye, style in zip(sizes, ends, dyes, ("o", "--", "k-")):
         line = dye[:n, [0, -1]].mean(axis=1)
         cut.plot(end.coordinates("y")[:n], line, style, ms=3.5, lw=1, label=f"{n} × {2 * n}")
-    cut.set(xlabel="$y$", title="dye along $x$ = 0")
-    cut.legend(frameon=False)
+    cut.set(xlabel="$y$", ylim=(-0.05, 1.2), title="dye along $x$ = 0")
+    cut.legend(frameon=False, loc="upper right", fontsize="small")
     study.save(figure, "c_shock_and_dye", colours=256)
 
     gaps = [np.sqrt(np.mean((coarse - fine.reshape(len(coarse), 2, -1, 2).mean(axis=(1, 3)))**2))

@@ -60,7 +60,7 @@ def test_oblique_c_shock_follows_its_ode(run, overrides):
 def test_field_spreads_into_a_void_as_barenblatt_found(run):
     """With a diffusivity of B^2, a field along z obeys dB/dt = (B^3)'' / 3."""
     def flux(x, time):
-        """The integral of sqrt(1 - x^2 / sqrt(t)) / (2 t^(1/4)), whose front is infinitely steep."""
+        """The integral of sqrt(1 - x^2 / sqrt(t)) / (2 t^(1/4)), whose front is vertical."""
         s = np.clip(x / time**0.25, -1, 1)
         return (s * np.sqrt(1 - s**2) + np.arcsin(s)) / 4
 
@@ -68,7 +68,8 @@ def test_field_spreads_into_a_void_as_barenblatt_found(run):
         last = run({"grid": box([cells], -2, 2), "boundaries": "outflow",
                     "physics": {"ambipolar": "field_strength^2"},
                     "definitions": {"s": "max(-1, min(1, x))"},
-                    "initial": {**HEAVY, "vector_potential": {"y": "(s*sqrt(1 - s^2) + asin(s))/4"}},
+                    "initial": {**HEAVY,
+                                "vector_potential": {"y": "(s*sqrt(1 - s^2) + asin(s))/4"}},
                     "time": {"start": 1, "end": 4}}).snapshot()
         exact = np.diff(flux(np.linspace(-2, 2, cells + 1), 4)) * cells / 4
         return np.abs(last["magnetic_field_z"].ravel() - exact).sum() / exact.sum()
