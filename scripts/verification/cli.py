@@ -10,10 +10,8 @@ from typing import Callable
 
 import solenoid
 
-from . import clouds, convergence, discs, harris, jet, orszag_tang, physics, schematic, tubes
-from .parker import parker_wind
-from .core import core_collapse
-from .nested import nested_cloud
+from . import (ambipolar, clouds, convergence, core, discs, harris, jet, nested, orszag_tang,
+               parker, physics, schematic, tubes)
 from .study import ROOT, RunFailed, Study
 
 PARTS: dict[str, Callable[[Study], None]] = {
@@ -32,12 +30,13 @@ EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "flux_tube": physics.flux_tube,
     "cooling_cloud": physics.cooling_cloud,
     "harris_sheet": harris.harris_sheet,
-    "parker_wind": parker_wind,
+    "parker_wind": parker.parker_wind,
+    "c_shock_and_dye": ambipolar.c_shock_and_dye,
     "turbulence": physics.turbulence,
     "wind_and_torus": discs.wind_and_torus,
     "discs": discs.discs,
-    "nested_cloud": nested_cloud,
-    "core_collapse": core_collapse,
+    "nested_cloud": nested.nested_cloud,
+    "core_collapse": core.core_collapse,
 }
 ALL_PARTS = {**PARTS, **EXTRA_PARTS}
 
