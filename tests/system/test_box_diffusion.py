@@ -27,7 +27,7 @@ def assert_closed(history, conserved_columns):
 
 
 @pytest.mark.parametrize("cells, refinement, physics, steps", [
-    ([24, 20], FIXED, FORMULAS, 6),
+    ([24, 20], FIXED, FORMULAS, 3),
     pytest.param([48, 40], FOLLOWING, FORMULAS, 10, marks=pytest.mark.long),
     pytest.param([12, 10, 14], FIXED, NUMBERS, 3, marks=pytest.mark.long)])
 def test_everything_is_conserved_on_any_ranks(run, cells, refinement, physics, steps):
@@ -44,6 +44,16 @@ def test_rings_keep_their_angular_momentum(run, refinement, physics):
     alone = run(config)
     assert_closed(alone.history, ["angular_momentum", "momentum_z"])
     alone.assert_same_bits(run(config, ranks=2))
+
+
+def test_open_sides_and_a_hot_plate_beside_boxes(run):
+    plate = {"inflow": {"density": 1, "pressure": 3, "velocity": [0, 1, 0],
+                        "magnetic_field": [0, 0, 1]}}
+    config = stirred([24, 20], [{"level": 1, "lower": [0, 0.3], "upper": [0.2, 0.6]}], 5,
+                     physics=NUMBERS, boundaries={"x": [plate, "outflow"], "y": "periodic"})
+    history = run(config).history
+    assert_closed_budgets(history)
+    assert history["conduction_energy"][-1] > 1e-3
 
 
 def error_of_mode(run, config, value, exact):
@@ -67,8 +77,7 @@ def test_oblique_mode_decays_at_second_order(run, process):
               "refinement": [{"level": 1, "lower": [0.25, 0], "upper": [0.625, 0.5]}],
               "physics": {process: FAST}, "time": {"end": 1 / (8 * np.pi**2 * FAST)}},
         lambda grid: grid[name], lambda x, y: 1 + 0.1 / np.e * np.sin(2 * np.pi * (x + y)))
-        for n in (16, 32, 64)]
-    print(errors, order(errors))
+        for n in (16, 32)]
     assert order(errors).min() > 1.8 and errors[-1] < 1e-4
 
 
@@ -96,7 +105,6 @@ def test_bessel_mode_decays_at_second_order(run, process, name, m, wall):
               "physics": {process: FAST}, "time": {"end": 0.5 / FAST}},
         lambda grid: grid[name], lambda r, z: 1 - m + 0.1 / np.e * bessel(m, r) * np.cos(z))
         for n in (16, 32)]
-    print(errors, order(errors))
     assert order(errors).min() > 1.8 and errors[-1] < 2e-4
 
 

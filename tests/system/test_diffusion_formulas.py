@@ -54,7 +54,6 @@ def front(radius, power, dimensions):
 def assert_front(values, radius, volumes, power, dimensions):
     exact, end = front(radius, power, dimensions)
     assert (np.abs(values - exact) * volumes).sum() < 0.02 * (exact * volumes).sum()
-    print((np.abs(values - exact) * volumes).sum() / (exact * volumes).sum(), values.max()/exact.max(), radius[values > 0.1 * values.max()].max()/end)
     assert values.max() == pytest.approx(exact.max(), rel=0.02)
     assert radius[values > 0.1 * values.max()].max() == pytest.approx(end, rel=0.02)
 
@@ -122,8 +121,8 @@ def test_saturated_flux(run, key):
 
 
 @pytest.mark.parametrize("conduction", [
-    {"isotropic": SPITZER}, {"isotropic": SPITZER, "saturation": 0.3},
-    {"parallel": SPITZER, "saturation": 0.3}])
+    {"isotropic": f"30*{SPITZER}"}, {"parallel": f"30*{SPITZER}"},
+    {"parallel": f"30*{SPITZER}", "saturation": 0.3}])
 @pytest.mark.parametrize("gas", [{"density": "1 + 9999*cold", "pressure": 1},
                                  {"density": 1, "pressure": "1 - 0.9999*cold"}])
 def test_temperature_stays_positive_across_a_jump(run, conduction, gas):
@@ -133,7 +132,6 @@ def test_temperature_stays_positive_across_a_jump(run, conduction, gas):
                   "initial": {**gas, "magnetic_field": [0.003, 0.002, 0]}, "time": {"end": 0.1},
                   "output": {"history": {"every_steps": 1}}})
     history = output.history
-    print(history["min_pressure"].min(), temperature(output.snapshot()).min(), history["diffusion_stages"][-1])
     assert history["min_pressure"].min() > 0.5e-4 and temperature(output.snapshot()).min() > 0.5e-4
     assert not history["floors"].any()
     assert np.ptp(history["total_energy"]) < 1e-13 * history["total_energy"][0]
@@ -150,7 +148,8 @@ def test_hot_plate_warms_gas_that_is_too_cold_to_conduct(run):
 
 
 @pytest.mark.parametrize("power, inner, cells", [
-    (0, 0.2, 128), (0.5, 0.2, 128), pytest.param(1, 0.05, 200, marks=pytest.mark.long)])
+    (0.5, 0.2, 128), pytest.param(0, 0.2, 128, marks=pytest.mark.long),
+    pytest.param(1, 0.05, 200, marks=pytest.mark.long)])
 def test_ring_spreads_as_lynden_bell_and_pringle_say(run, power, inner, cells):
     """With a viscosity that goes as r^power, from their time 0.016 to 0.064.
 
@@ -179,7 +178,6 @@ def test_ring_spreads_as_lynden_bell_and_pringle_say(run, power, inner, cells):
         "time": {"end": 0.048 / (12 * 1e-4)}})
     last = output.snapshot()
     exact = ring(centres(last, 0), 0.064)
-    print(np.abs(last["density"].ravel() - exact).max() / exact.max())
     assert np.abs(last["density"].ravel() - exact).max() < 0.02 * exact.max()
 
 
@@ -200,7 +198,7 @@ GRIDS = {
                [2, 2]),
     "sphere": ({"grid": {"geometry": "spherical", "cells": [7, 6, 6], "lower": [1, 0, 0],
                          "upper": [2, "pi", "2*pi"], "stretch": {"r": "log"}},
-                "boundaries": {"r": "reflecting", "theta": "axis", "phi": "periodic"}}, [1, 2, 2])}
+                "boundaries": {"r": "line_tied", "theta": "axis", "phi": "periodic"}}, [1, 2, 2])}
 
 
 def stirred(name, physics):
@@ -223,7 +221,7 @@ def test_uniform_formula_acts_as_its_number(run, name):
         assert formula[field] == pytest.approx(number[field], rel=1e-11)
 
 
-@pytest.mark.parametrize("name", GRIDS)
+@pytest.mark.parametrize("name", ["nozzle", pytest.param("sphere", marks=pytest.mark.long)])
 def test_same_bits_on_any_cut_and_after_a_restart(run, name):
     config = stirred(name, {
         "viscosity": "where(x < 0.5, 0.2*temperature, 0)",

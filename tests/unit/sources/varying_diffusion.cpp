@@ -28,11 +28,11 @@ TEST(VaryingDiffusion, LongSuperStepsAreStableAndConserve) {
         stir(vessel, contrast);
         const double energy = vessel.total(var::energy), mechanical = vessel.mechanical_energy();
         const double spin = vessel.momentum(grid.azimuth());
-        vessel.diffuse(1000 / vessel.source->rate());
+        vessel.diffuse(1500 / vessel.source->rate());
         EXPECT_GT(vessel.entry("diffusion_stages"), 4 * most_stages);
         EXPECT_NEAR(vessel.total(var::energy), energy + vessel.entry("diffusion_floor_energy"),
                     1e-13 * energy);
-        if (settings.conducts()) {
+        if (settings.conducts()) {  // Clipping would hide an instability.
           EXPECT_TRUE(contrast > 1 || vessel.entry("conduction_clipped_heat") < 1e-3 * energy);
         } else {
           EXPECT_LT(vessel.mechanical_energy(), mechanical);
