@@ -48,9 +48,10 @@ def test_rings_keep_their_angular_momentum(run, refinement, physics):
 
 def test_open_sides_and_a_hot_plate_beside_boxes(run):
     plate = {"inflow": {"density": 1, "pressure": 3, "velocity": [0, 1, 0],
-                        "magnetic_field": [0, 0, 1]}}
+                        "magnetic_field": [0.3, 0, 1]}}
     config = stirred([24, 20], [{"level": 1, "lower": [0, 0.3], "upper": [0.2, 0.6]}], 5,
                      physics=NUMBERS, boundaries={"x": [plate, "outflow"], "y": "periodic"})
+    del config["initial"]["vector_potential"]
     history = run(config).history
     assert_closed_budgets(history)
     assert history["conduction_energy"][-1] > 1e-3
@@ -121,9 +122,13 @@ def test_noise_dies_at_the_longest_steps(run, process, cells, steps):
     assert np.ptp(finest(output, lambda grid: grid[name])) < 0.1 * left + 1e-7
 
 
-def test_heat_front_leaves_a_box(run):
+@pytest.mark.parametrize("refinement", [
+    {"lower": [0.4], "upper": [0.7]},
+    pytest.param({"lower": [0], "upper": [0.5]}, marks=pytest.mark.long),
+    pytest.param({"where": "temperature > 0.01 and temperature < 0.5"}, marks=pytest.mark.long)])
+def test_heat_front_crosses_a_box(run, refinement):
     output = run({"grid": box([128], 0, 1.6), "boundaries": "reflecting",
-                  "refinement": [{"level": 1, "lower": [0], "upper": [0.5]}],
+                  "refinement": [{"level": 1, **refinement}],
                   "physics": {"conduction": f"{FAST}*{SPITZER}"}, "time": {"end": 1 / FAST},
                   "initial": {"density": 1, "pressure": "where(x < 0.05, 10, 1e-5)"}})
     assert_front(finest(output, temperature), finest(output, lambda grid: grid["centres"][0]),
