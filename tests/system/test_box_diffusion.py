@@ -46,15 +46,17 @@ def test_rings_keep_their_angular_momentum(run, refinement, physics):
     alone.assert_same_bits(run(config, ranks=2))
 
 
-def test_open_sides_and_a_hot_plate_beside_boxes(run):
+def test_ledger_has_what_a_plate_gives_to_all_levels(run):
+    """In so short a time, the flow carries next to nothing through the sides."""
     plate = {"inflow": {"density": 1, "pressure": 3, "velocity": [0, 1, 0],
-                        "magnetic_field": [0.3, 0, 1]}}
-    config = stirred([24, 20], [{"level": 1, "lower": [0, 0.3], "upper": [0.2, 0.6]}], 5,
-                     physics=NUMBERS, boundaries={"x": [plate, "outflow"], "y": "periodic"})
-    del config["initial"]["vector_potential"]
-    history = run(config).history
-    assert_closed_budgets(history)
-    assert history["conduction_energy"][-1] > 1e-3
+                        "magnetic_field": [0, 0, 1]}}
+    history = run({"grid": box([16, 12]), "boundaries": {"x": [plate, "outflow"], "y": "periodic"},
+                   "refinement": [{"level": 1, "lower": [0, 0.3], "upper": [0.2, 0.6]}],
+                   "physics": dict.fromkeys(("viscosity", "resistivity", "conduction"), FAST),
+                   "initial": {"density": 1, "pressure": 1}, "time": {"end": 0.01 / FAST}}).history
+    gains = [history[column][-1] for column in (*PROCESSES, "diffusion_floor_energy")]
+    assert min(gains[:3]) > 0.01
+    assert np.ptp(history["total_energy"]) == pytest.approx(sum(gains), abs=1e-8)
 
 
 def error_of_mode(run, config, value, exact):
