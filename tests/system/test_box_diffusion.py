@@ -92,7 +92,7 @@ def bessel(m, x):
 @pytest.mark.parametrize("process, name, m, wall", [
     ("viscosity", "velocity_phi", 1, 5.135622301840683),
     ("resistivity", "magnetic_field_phi", 1, 2.404825557695773),
-    ("conduction", "pressure", 0, 3.831705970207512)])
+    pytest.param("conduction", "pressure", 0, 3.831705970207512, marks=pytest.mark.long)])
 def test_bessel_mode_decays_at_second_order(run, process, name, m, wall):
     series = " + ".join(f"({(-1)**k / (factorial(k) * factorial(k + m))})*(r/2)^{2 * k + m}"
                         for k in range(14))
@@ -125,7 +125,7 @@ def test_noise_dies_at_the_longest_steps(run, process, cells, steps):
 
 
 @pytest.mark.parametrize("refinement", [
-    {"lower": [0.4], "upper": [0.7]},
+    {"lower": [0.8], "upper": [1.2]},
     pytest.param({"lower": [0], "upper": [0.5]}, marks=pytest.mark.long),
     pytest.param({"where": "temperature > 0.01 and temperature < 0.5"}, marks=pytest.mark.long)])
 def test_heat_front_crosses_a_box(run, refinement):

@@ -59,8 +59,9 @@ def assert_front(values, radius, volumes, power, dimensions):
 
 
 @pytest.mark.parametrize("geometry, dimensions, key", [
-    ("cartesian", 1, "isotropic"), ("cartesian", 1, "parallel"), ("cylindrical", 2, "isotropic"),
-    ("spherical", 3, "isotropic")])
+    ("cartesian", 1, "parallel"), ("spherical", 3, "isotropic"),
+    pytest.param("cartesian", 1, "isotropic", marks=pytest.mark.long),
+    pytest.param("cylindrical", 2, "isotropic", marks=pytest.mark.long)])
 def test_heat_front_follows_zeldovich(run, geometry, dimensions, key):
     """All heat starts in the first 4 of 128 cells."""
     reach = 1.6 / 32
@@ -90,8 +91,8 @@ def test_field_front_follows_zeldovich(run):
 
 
 @pytest.mark.parametrize("process, formula", [
-    ("viscosity", "(temperature/10)^20"), ("resistivity", "field_strength^2"),
-    ("conduction", "temperature^2.5")])
+    pytest.param("viscosity", "(temperature/10)^20", marks=pytest.mark.long),
+    ("resistivity", "field_strength^2"), ("conduction", "temperature^2.5")])
 def test_feedback_is_second_order_in_time(run, process, formula):
     initial, name = carrying(process, "2 + sin(2*pi*x)")
     end = 0.002 / FAST
@@ -123,8 +124,9 @@ def test_saturated_flux(run, key):
 @pytest.mark.parametrize("conduction", [
     {"isotropic": f"30*{SPITZER}"}, {"parallel": f"30*{SPITZER}"},
     {"parallel": f"30*{SPITZER}", "saturation": 0.3}])
-@pytest.mark.parametrize("gas", [{"density": "1 + 9999*cold", "pressure": 1},
-                                 {"density": 1, "pressure": "1 - 0.9999*cold"}])
+@pytest.mark.parametrize("gas", [
+    {"density": "1 + 9999*cold", "pressure": 1},
+    pytest.param({"density": 1, "pressure": "1 - 0.9999*cold"}, marks=pytest.mark.long)])
 def test_temperature_stays_positive_across_a_jump(run, conduction, gas):
     output = run({"grid": box([24, 24], -1, 1), "boundaries": "periodic",
                   "definitions": {"cold": "where(x^2 + y^2 < 0.3, 1, 0)"},
