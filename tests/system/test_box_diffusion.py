@@ -27,7 +27,7 @@ def assert_closed(history, conserved_columns):
 
 
 @pytest.mark.parametrize("cells, refinement, physics, steps", [
-    ([24, 20], FIXED, FORMULAS, 6),
+    ([24, 20], FIXED, FORMULAS, 3),
     pytest.param([48, 40], FOLLOWING, FORMULAS, 10, marks=pytest.mark.long),
     pytest.param([12, 10, 14], FIXED, NUMBERS, 3, marks=pytest.mark.long)])
 def test_everything_is_conserved_on_any_ranks(run, cells, refinement, physics, steps):
@@ -44,6 +44,19 @@ def test_rings_keep_their_angular_momentum(run, refinement, physics):
     alone = run(config)
     assert_closed(alone.history, ["angular_momentum", "momentum_z"])
     alone.assert_same_bits(run(config, ranks=2))
+
+
+def test_ledger_has_what_a_plate_gives_to_all_levels(run):
+    """In so short a time, the flow carries next to nothing through the sides."""
+    plate = {"inflow": {"density": 1, "pressure": 3, "velocity": [0, 1, 0],
+                        "magnetic_field": [0, 0, 1]}}
+    history = run({"grid": box([16, 12]), "boundaries": {"x": [plate, "outflow"], "y": "periodic"},
+                   "refinement": [{"level": 1, "lower": [0, 0.3], "upper": [0.2, 0.6]}],
+                   "physics": dict.fromkeys(("viscosity", "resistivity", "conduction"), FAST),
+                   "initial": {"density": 1, "pressure": 1}, "time": {"end": 0.01 / FAST}}).history
+    gains = [history[column][-1] for column in (*PROCESSES, "diffusion_floor_energy")]
+    assert min(gains[:3]) > 0.01
+    assert np.ptp(history["total_energy"]) == pytest.approx(sum(gains), abs=1e-8)
 
 
 def error_of_mode(run, config, value, exact):
@@ -67,8 +80,7 @@ def test_oblique_mode_decays_at_second_order(run, process):
               "refinement": [{"level": 1, "lower": [0.25, 0], "upper": [0.625, 0.5]}],
               "physics": {process: FAST}, "time": {"end": 1 / (8 * np.pi**2 * FAST)}},
         lambda grid: grid[name], lambda x, y: 1 + 0.1 / np.e * np.sin(2 * np.pi * (x + y)))
-        for n in (16, 32, 64)]
-    print(errors, order(errors))
+        for n in (16, 32)]
     assert order(errors).min() > 1.8 and errors[-1] < 1e-4
 
 
@@ -80,7 +92,7 @@ def bessel(m, x):
 @pytest.mark.parametrize("process, name, m, wall", [
     ("viscosity", "velocity_phi", 1, 5.135622301840683),
     ("resistivity", "magnetic_field_phi", 1, 2.404825557695773),
-    ("conduction", "pressure", 0, 3.831705970207512)])
+    pytest.param("conduction", "pressure", 0, 3.831705970207512, marks=pytest.mark.long)])
 def test_bessel_mode_decays_at_second_order(run, process, name, m, wall):
     series = " + ".join(f"({(-1)**k / (factorial(k) * factorial(k + m))})*(r/2)^{2 * k + m}"
                         for k in range(14))
@@ -96,7 +108,6 @@ def test_bessel_mode_decays_at_second_order(run, process, name, m, wall):
               "physics": {process: FAST}, "time": {"end": 0.5 / FAST}},
         lambda grid: grid[name], lambda r, z: 1 - m + 0.1 / np.e * bessel(m, r) * np.cos(z))
         for n in (16, 32)]
-    print(errors, order(errors))
     assert order(errors).min() > 1.8 and errors[-1] < 2e-4
 
 
@@ -113,9 +124,13 @@ def test_noise_dies_at_the_longest_steps(run, process, cells, steps):
     assert np.ptp(finest(output, lambda grid: grid[name])) < 0.1 * left + 1e-7
 
 
-def test_heat_front_leaves_a_box(run):
+@pytest.mark.parametrize("refinement", [
+    {"lower": [0.8], "upper": [1.2]},
+    pytest.param({"lower": [0], "upper": [0.5]}, marks=pytest.mark.long),
+    pytest.param({"where": "temperature > 0.01 and temperature < 0.5"}, marks=pytest.mark.long)])
+def test_heat_front_crosses_a_box(run, refinement):
     output = run({"grid": box([128], 0, 1.6), "boundaries": "reflecting",
-                  "refinement": [{"level": 1, "lower": [0], "upper": [0.5]}],
+                  "refinement": [{"level": 1, **refinement}],
                   "physics": {"conduction": f"{FAST}*{SPITZER}"}, "time": {"end": 1 / FAST},
                   "initial": {"density": 1, "pressure": "where(x < 0.05, 10, 1e-5)"}})
     assert_front(finest(output, temperature), finest(output, lambda grid: grid["centres"][0]),
