@@ -38,8 +38,8 @@ HWY_INLINE Real hydrostatic_step(const Cell<Real>& left, const Cell<Real>& right
 template <class Real>
 struct Load {
   Real drop;
-  Real resolved;  ///< 1 in a cell up to a scale height tall, and 0 from two on.
-  Real held;      ///< The share that pressure holds: the same, but fading from Mach 1 to Mach 2.
+  Real resolved;  ///< 1 in a cell up to GravityTable::tallest, and 0 from twice that on.
+  Real held;      ///< The share that pressure holds: it fades from 1 to 2 scale heights, or Mach.
   Real kick;      ///< The velocity that the rest adds in half of the step.
   Real up, down;  ///< The factors by which that share changes pressure from face to face, going
                   ///< each way.
@@ -50,11 +50,12 @@ struct Load {
 /// Without a `floor` for an atmosphere to stand on, nothing is held.
 template <class Real>
 HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, const Turns& turns, bool floor,
-                                const auto& ratios, const auto& method) {
+                                double per_tallest, const auto& ratios, const auto& method) {
   const Real speed2 = fluid.velocity[0] * fluid.velocity[0];
   const Real coldness = fluid.q.density / fluid.pressure;
-  const Real resolved = min(floor ? 1 : 0, max(0, 2 - abs(drop) * coldness));
-  Real held = resolved * min(1, max(0, 4.0 / 3 - 1 / (3 * method.gamma) * speed2 * coldness));
+  const Real light = min(floor ? 1 : 0, max(0, 2 - abs(drop) * coldness));
+  const Real resolved = min(floor ? 1 : 0, max(0, 2 - abs(per_tallest * drop) * coldness));
+  Real held = light * min(1, max(0, 4.0 / 3 - 1 / (3 * method.gamma) * speed2 * coldness));
   if (turns != Turns{}) {
     const Triple<Real>& v = fluid.velocity;
     const Real spin = turns[0] * v[1] * v[1] + turns[1] * v[2] * v[2];

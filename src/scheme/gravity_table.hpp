@@ -17,6 +17,8 @@ struct GravityTable {
   std::array<Array, 3> drops;
   /// False for an axis along which all gas falls one way, with no wall or inflow beneath it.
   std::array<bool, 3> has_floor{};
+  /// Cells of up to so many scale heights get the energy that conserves the total: see `land`.
+  int tallest = 1;
   Array potential;  ///< At the cells' centres. Without variables if none is known.
 };
 

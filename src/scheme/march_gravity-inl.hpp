@@ -18,7 +18,8 @@ class MarchGravity {
       : drops_(sweep.has_gravity() ? &sweep.work.gravity->drops[sweep.axis] : nullptr),
         length_(sweep.length() + 2 * margin),
         lines_(wanted() ? drop::count * length_ : 0),
-        has_floor_(wanted() && sweep.work.gravity->has_floor[sweep.axis]) {}
+        has_floor_(wanted() && sweep.work.gravity->has_floor[sweep.axis]),
+        per_tallest_(wanted() ? 1.0 / sweep.work.gravity->tallest : 1) {}
 
   bool wanted() const { return drops_ != nullptr; }
 
@@ -31,7 +32,7 @@ class MarchGravity {
   HWY_INLINE Fluid<Simd> weigh(Place<lag::read> i, const Fluid<Simd>& fluid, const auto& shape,
                                const auto& method) const {
     kept::load.set(i, find_load(fluid, across(drop::cell, i.index), shape.turns(i.index),
-                                has_floor_, shape.in_cell(i.index), method));
+                                has_floor_, per_tallest_, shape.in_cell(i.index), method));
     return kicked(fluid, kept::load(i).kick, method);
   }
 
@@ -75,6 +76,7 @@ class MarchGravity {
   Index length_;
   std::vector<Simd> lines_;
   bool has_floor_;
+  double per_tallest_;
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -13,6 +13,10 @@ namespace {
 /// steps to that, at a Courant number of 1, the rate is right to 0.7%.
 constexpr double steps_to_collapse = 2.5;
 
+/// The gas behind an accretion shock is bound by the energy that it got while it was cold, in cells
+/// many scale heights tall. So those too must conserve the total.
+constexpr int tallest_to_conserve = 64;
+
 Box in_grid(const Block& block) { return block.interior().moved(block.offset); }
 
 /// By rank, in the order of a Topology.
@@ -54,6 +58,7 @@ SelfGravity::SelfGravity(double G, const SourceContext& context)
       earlier_(state_.block, 1) {
   const Block& block = state_.block;
   for (const int d : block.grid.active_axes()) table_.drops[d] = Array(block, drop::count);
+  table_.tallest = tallest_to_conserve;
   if (block.nesting.level == 0) return;
   for (const Box& layer :
        edge_layers(block.grid, block.whole(), in_grid(block), ghosts_.settings().periodic()))
