@@ -6,6 +6,8 @@ option(SOLENOID_TESTS "Build the unit tests" OFF)
 option(SOLENOID_WERROR "Treat warnings as errors" OFF)
 option(SOLENOID_AVX512 "Build the kernels for AVX-512 too" ON)
 option(SOLENOID_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(CMAKE_UNITY_BUILD "Compile a folder's sources together, which spares most work on headers" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12 CACHE STRING "How many sources are compiled together")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

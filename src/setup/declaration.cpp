@@ -222,7 +222,7 @@ Key physics_keys() {
           "A random force that drives turbulence, on a uniform, periodic Cartesian grid."),
       coefficient().called("viscosity", "Kinematic, in length^2/time."),
       coefficient().called("resistivity", "The magnetic diffusivity, in length^2/time."),
-      coefficient().called("ambipolar", "The ambipolar diffusivity, in length^2/time, over B^2."),
+      coefficient().called("ambipolar", "The ambipolar diffusivity, in length^2/time."),
       section(
           {
               coefficient().called("isotropic", "A lone number means this."),
@@ -343,7 +343,8 @@ Key snapshot_keys(std::vector<Key> keys) {
       list(number()).called("times", "Further times, in ascending order."),
       list(of_type(Type::name), {1})
           .called("fields",
-                  "Such as density, velocity_x, velocity, tracer_NAME or faces; all if left out."),
+                  "Such as density, velocity_x, velocity, tracer_NAME, faces or potential; all but "
+                  "the last if left out."),
       choice({"double", "single"})
           .called("precision", "Of the stored numbers.")
           .defaults_to("double"),

@@ -22,7 +22,7 @@ struct DiffusionSettings {
   Coefficient parallel_conduction{};  ///< Along the field, on top of the isotropic part.
   DiffusionStepping stepping = DiffusionStepping::rkl2;
   double saturation = 0;    ///< Unless 0, no heat flux exceeds this times 5 rho (p / rho)^1.5.
-  Coefficient ambipolar{};  ///< Still to be multiplied by B^2.
+  Coefficient ambipolar{};  ///< Of the current across the field.
   Coefficient tracer_diffusion{};
 
   bool conducts() const {
