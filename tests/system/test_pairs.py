@@ -40,10 +40,10 @@ FEATURES = {
                                               "isotropic": 0.001, "saturation": 0.3}}},
     "ambipolar": {"physics": {"ambipolar": 0.01}},
     "tracer_diffusion": {"physics": {"tracer_diffusion": 0.003}},
-    "regions": {"regions": {"star": {"where": "bump > 0.6 + t", "density": 1.5,
-                                     "freeze_field": True},
+    "regions": {"regions": {"star": {"where": "bump > 0.6 + t", "density": 1.5},
                             "sponge": {"where": "u > 0.8", "velocity": [0, 0, 0],
                                        "relax_time": 0.1}}},
+    "freeze_field": {"regions": {"magnet": {"where": "bump > 0.7", "freeze_field": True}}},
     "frame": {"frame": {"follow": "dye"}},
     "rotation": {"physics": {"rotation": {"omega": 0.3}}},
     "shear": {"physics": {"rotation": {"omega": 0.3, "shear": 1.5}}},
@@ -109,7 +109,7 @@ def draws(count, seed):
 
 
 @pytest.mark.parametrize("draw", [
-    *draws(24, 1), *(pytest.param(draw, marks=pytest.mark.long) for draw in draws(416, 2))],
+    *draws(24, 1), *(pytest.param(draw, marks=pytest.mark.long) for draw in draws(458, 2))],
     ids="+".join)
 def test_a_pair_is_refused_or_works(run, tmp_path, draw):
     grid, sides, *features = draw
@@ -138,7 +138,7 @@ def needs_other_sides(grid, sides, *features):
     flat = "geometry" not in GRIDS[grid]
     is_open = sides in ("outflow", "diode", "inflow")
     lacks = {"driving": sides != "periodic",
-             "self": sides != "periodic" and not (grid == "cube" and is_open),
+             "self": sides != "periodic" and grid != "cube",
              "frame": not is_open and sides != "periodic",
              "rotation": flat and sides == "periodic",
              "orbital_advection": ("shear" not in features if flat
