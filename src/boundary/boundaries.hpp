@@ -17,6 +17,9 @@ class Boundaries {
 
   const BoundarySettings& settings() const { return settings_; }
 
+  /// The values in the block's cells, which must last.
+  void set_resistivity(const Array& values) { settings_.local_resistivity = &values; }
+
   /// The boundary beyond a side of the block, or null if that side faces a block or is inactive.
   const Boundary* physical(int axis, int side) const;
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "grid/grid.hpp"
+#include "grid/array.hpp"
 
 namespace solenoid {
 
@@ -59,7 +59,8 @@ struct Boundary {
 struct BoundarySettings {
   std::array<std::array<Boundary, 2>, 3> sides;  ///< By axis, then lower and upper.
   double resistivity = 0;  ///< Lets gas slip across a field that goes through a wall.
-  const BoundarySettings* outer = nullptr;  ///< If these are a nested box's: the whole grid's.
+  const Array* local_resistivity = nullptr;  ///< In its place, if it is a formula.
+  const BoundarySettings* outer = nullptr;   ///< If these are a nested box's: the whole grid's.
 
   const BoundarySettings& of_grid() const { return outer != nullptr ? *outer : *this; }
 

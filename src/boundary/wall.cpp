@@ -22,8 +22,10 @@ double wall_grip(const State& state, const BoundarySettings& settings, int axis,
       std::sqrt(dot(q.field, q.field) + stray_field * std::abs(pressure(q, state.gas)));
   const double across_cell =
       through / std::sqrt(q.density) / state.metric.inverse_width(axis, cell);
+  const Array* local = settings.local_resistivity;
+  const double resistivity = local != nullptr ? (*local)(0, cell) : settings.resistivity;
   return std::min(1.0, through / (share_for_full_grip * field)) /
-         (1 + 2 * settings.resistivity / across_cell);
+         (1 + 2 * resistivity / across_cell);
 }
 
 // The field goes on smoothly, so that one in balance stays so: its normal part through the value

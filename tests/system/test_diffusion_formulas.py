@@ -200,7 +200,7 @@ GRIDS = {
                [2, 2]),
     "sphere": ({"grid": {"geometry": "spherical", "cells": [7, 6, 6], "lower": [1, 0, 0],
                          "upper": [2, "pi", "2*pi"], "stretch": {"r": "log"}},
-                "boundaries": {"r": "line_tied", "theta": "axis", "phi": "periodic"}}, [1, 2, 2])}
+                "boundaries": {"r": "reflecting", "theta": "axis", "phi": "periodic"}}, [1, 2, 2])}
 
 
 def stirred(name, physics):

@@ -14,7 +14,9 @@ template <bool plain>
 class Resistivity final : public Induction<plain> {
  public:
   Resistivity(const SourceContext& context, const Coefficient& resistivity)
-      : Induction<plain>(context, resistivity, "resistivity_energy", "ohmic_heat") {}
+      : Induction<plain>(context, resistivity, "resistivity_energy", "ohmic_heat") {
+    if (diffusivity_.varies()) context.ghosts.boundaries().set_resistivity(diffusivity_.values());
+  }
 
  private:
   using Induction<plain>::nodes_, Induction<plain>::diffusivity_;
