@@ -10,8 +10,8 @@ from typing import Callable
 
 import solenoid
 
-from . import (ambipolar, clouds, convergence, core, discs, harris, jet, nested, orszag_tang,
-               parker, physics, schematic, tubes)
+from . import (ambipolar, clouds, convergence, core, discs, gallery, harris, jet, nested,
+               orszag_tang, parker, physics, schematic, tubes)
 from .study import ROOT, RunFailed, Study
 
 PARTS: dict[str, Callable[[Study], None]] = {
@@ -35,6 +35,7 @@ EXTRA_PARTS: dict[str, Callable[[Study], None]] = {
     "turbulence": physics.turbulence,
     "wind_and_torus": discs.wind_and_torus,
     "discs": discs.discs,
+    "gallery": gallery.standard_tests,
     "nested_cloud": nested.nested_cloud,
     "core_collapse": core.core_collapse,
 }

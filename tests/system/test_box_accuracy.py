@@ -172,7 +172,8 @@ def test_a_strong_blast_stays_symmetric_as_it_leaves_a_box(run):
 def test_a_box_resolves_a_sheet_that_the_base_grid_does_not(run):
     output = run({"grid": box([16, 16], -1, 1), "time": {"end": 0},
                   "boundaries": {"x": "periodic", "y": "reflecting"},
-                  "initial": {"density": 1, "pressure": 1, "magnetic_field": ["tanh(y/0.05)", 0, 0]},
+                  "initial": {"density": 1, "pressure": 1,
+                              "magnetic_field": ["tanh(y/0.05)", 0, 0]},
                   "refinement": [{"level": 3, "lower": [-0.4, -0.2], "upper": [0.4, 0.2]}]})
     grid = grids(output)[-1]
     assert grid["magnetic_field_x"] == pytest.approx(np.tanh(grid["centres"][1] / 0.05), abs=1e-14)

@@ -64,10 +64,12 @@ def test_flat_and_long_cells(run, case):
     check_box(run, GASES[case // 2 % 2], BETAS[1 + case % 4], FIELDS[case % 5], flow, sides)
 
 
-@pytest.mark.parametrize("height", [1, *(pytest.param(h, marks=LONG) for h in (1 / 64, 1 / 8, 8, 64))])
+@pytest.mark.parametrize("height",
+                         [1, *(pytest.param(h, marks=LONG) for h in (1 / 64, 1 / 8, 8, 64))])
 @pytest.mark.parametrize("beta, mach", [(0.01, 0), (1, 1.5)])
 def test_rings_in_an_axial_field(run, height, beta, mach):
-    config = background("adiabatic", beta, (0, 1, 0), (0, mach, 0), lambda n: f"1e-9*noise(r, z, {n})")
+    config = background("adiabatic", beta, (0, 1, 0), (0, mach, 0),
+                        lambda n: f"1e-9*noise(r, z, {n})")
     for name in ("velocity", "magnetic_field"):
         config["initial"][name] = dict(zip(("r", "z", "phi"), config["initial"][name]))
     config.update(grid={"geometry": "cylindrical"},

@@ -47,7 +47,8 @@ def spinning(refinement):
 
 @pytest.mark.parametrize("cells, refinement, steps", [
     ([48], FIXED, 60), ([48], FOLLOWING, 60), ([24, 20], FIXED, 30), ([48, 40], FOLLOWING, 30),
-    ([12, 10, 14], FIXED, 8), ([32, 6, 6], [{"level": 2, "where": "abs(x - 0.3 - 3*t) < 0.02"}], 8)])
+    ([12, 10, 14], FIXED, 8),
+    ([32, 6, 6], [{"level": 2, "where": "abs(x - 0.3 - 3*t) < 0.02"}], 8)])
 def test_everything_is_conserved_on_any_ranks(run, cells, refinement, steps):
     config = stirred(cells, refinement, steps)
     alone = run(config)
@@ -85,7 +86,8 @@ def test_a_sharp_front_leaves_no_hole_at_a_corner(run, cells):
     """There the coarse step passes on gas that the fine ones have not let out."""
     inside = " + ".join(f"({axis} - 0.22)^2" for axis in "xyz"[:len(cells)]) + " < 0.02"
     config = {"grid": box(cells), "boundaries": "periodic", "tracers": {"dye": inside},
-              "refinement": [{"level": 1, "lower": [0.4] * len(cells), "upper": [0.7] * len(cells)}],
+              "refinement": [{"level": 1, "lower": [0.4] * len(cells),
+                              "upper": [0.7] * len(cells)}],
               "initial": {"density": f"1 + 1e4*({inside})", "pressure": 1, "velocity": [10, 8, 9]},
               "time": {"end": 0.07},
               "output": {"history": {"every_steps": 1, "columns": {
@@ -99,7 +101,8 @@ def test_a_sharp_front_leaves_no_hole_at_a_corner(run, cells):
 
 
 def test_driving_does_the_work_that_is_asked_for(run):
-    history = run(stirred([24, 20], FIXED, physics={"driving": {"power": 0.5, "correlation_time": 0.1}})).history
+    driving = {"power": 0.5, "correlation_time": 0.1}
+    history = run(stirred([24, 20], FIXED, physics={"driving": driving})).history
     assert history["driving_energy"] == pytest.approx(0.5 * history["mass"] * history["time"],
                                                       rel=1e-11)
 
