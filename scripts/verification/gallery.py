@@ -9,8 +9,10 @@ from .study import Study
 
 # The config, its cells, what is shown, and the number of field lines.
 PROBLEMS = [("blast", [160, 160], "pressure", 0), ("rotor", [160, 160], "density", 20),
-            ("kelvin_helmholtz", [128, 256], "density", 0), ("blast_3d", [48, 48, 48], "density", 0),
-            ("field_loop", [128, 64], "magnetic_pressure", 12), ("vortex", [96, 96], "pressure", 12)]
+            ("kelvin_helmholtz", [128, 128], "tracer_upper", 0),
+            ("blast_3d", [48, 48, 48], "density", 0),
+            ("field_loop", [128, 64], "magnetic_pressure", 12),
+            ("vortex", [96, 96], "pressure", 12)]
 
 
 def standard_tests(study: Study) -> None:

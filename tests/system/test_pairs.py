@@ -41,7 +41,7 @@ FEATURES = {
     "ambipolar": {"physics": {"ambipolar": 0.01}},
     "tracer_diffusion": {"physics": {"tracer_diffusion": 0.003}},
     "regions": {"regions": {"star": {"where": "bump > 0.6 + t", "density": 1.5},
-                            "sponge": {"where": "u > 0.8", "velocity": [0, 0, 0],
+                            "sponge": {"where": "u > 0.8", "velocity": {"z": 0},
                                        "relax_time": 0.1}}},
     "freeze_field": {"regions": {"magnet": {"where": "bump > 0.7", "freeze_field": True}}},
     "frame": {"frame": {"follow": "dye"}},
