@@ -9,8 +9,10 @@ namespace solenoid {
 namespace {
 
 /// A level takes two steps for its parent's one. But gas may speed up during the base grid's step,
-/// and the level then halves its steps, down to this share of the parent's.
-constexpr double least_step = 1.0 / 16;
+/// and the level then halves its steps, up to so many times.
+constexpr int most_halvings = 9;
+/// It does so beyond this Courant number, or halfway from the run's own to 1.
+constexpr double safe_courant_number = 0.9;
 /// What it reports if even those are too long: so many cells crossed in the base step.
 constexpr double far_too_many_cells = 1e6;
 
@@ -32,6 +34,7 @@ double Nest::step(double dt, double time_after) {
     return root.rate(rate);
   }
 
+  dt_ = dt;
   if (root.apply_across_boxes(Source::Half::first, base().time, dt)) start_rims(0);
   advance({0, step, time_, dt});
   const bool has_spun = repay_spin(communicator_, commons_);
@@ -77,10 +80,15 @@ void Nest::catch_up(const Turn& parent) {
     const bool parent_has_looked = n == 0 && parent.step % steps_between_looks == 0;
     if (step % steps_between_looks == 0 && !parent_has_looked && follow(level))
       find_potentials(level + 1);
+    while (share < 0.5 && std::fmod(done, 2 * share) == 0) share *= 2;
     if (time != time_) {
-      const double rate = communicator_.max(rate_of(level));
-      while (!(rate * share * parent.dt <= 1) && share > least_step) share /= 2;
-      if (!(rate * share * parent.dt <= 1)) return void(overrun_ = std::ldexp(rate, -level));
+      std::array rates{rate_of(level), rate_at_start_};
+      communicator_.max(rates);
+      const double most = std::max(safe_courant_number, 0.5 * (1 + rates[1] * dt_));
+      const auto is_too_long = [&] { return !(rates[0] * share * parent.dt <= most); };
+      while (is_too_long() && share * parent.dt > std::ldexp(dt_, -level - most_halvings))
+        share /= 2;
+      if (is_too_long()) return void(overrun_ = std::ldexp(rates[0], -level));
     }
     aim_edges(level, done + share);
     advance({level, step, time, share * parent.dt});
@@ -167,7 +175,7 @@ double Nest::rate() {
   double largest = 0;
   for (int level = 0; level <= finest(); ++level)
     largest = std::max(largest, std::ldexp(rate_of(level), -level));
-  return largest;
+  return rate_at_start_ = largest;
 }
 
 Kin Nest::kin_of(const NestedBox& box) {

@@ -84,7 +84,7 @@ class Nest {
 
   Turn now_{};  ///< The last that a level has set its clock for.
   // The base grid's, at the start of its step.
-  double time_ = 0;
+  double time_ = 0, dt_ = 0, rate_at_start_ = 0;
   Frame frame_;
   /// If a level has found the base step far too long: its rate, as the base grid's would be.
   double overrun_ = 0;
