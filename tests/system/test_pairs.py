@@ -119,7 +119,8 @@ def test_a_pair_is_refused_or_works(run, tmp_path, draw):
     ruled_out = [pair for pair in table() if pair <= set(draw)]
     if ruled_out or needs_other_sides(*draw):
         message = solenoid("check", path, status=2).stderr
-        assert any(name.split()[-1] in message for name in features), message
+        named = set().union(*ruled_out) or features
+        assert any(name.split()[-1] in message for name in named), message
         return
 
     whole = run(config)
