@@ -11,9 +11,9 @@ namespace solenoid {
 using Index = std::int64_t;
 using Index3 = std::array<Index, 3>;
 
-constexpr Index3 shifted(Index3 at, int axis, Index by) {
-  at[axis] += by;
-  return at;
+/// To change `at[axis]` would go through memory, and stall the next copy of the whole index.
+[[gnu::always_inline]] constexpr Index3 shifted(const Index3& at, int axis, Index by) {
+  return {at[0] + (axis == 0 ? by : 0), at[1] + (axis == 1 ? by : 0), at[2] + (axis == 2 ? by : 0)};
 }
 
 constexpr Index3 unit(int axis, Index by = 1) { return shifted({}, axis, by); }
@@ -35,7 +35,7 @@ struct Box {
   bool empty() const { return extent(0) == 0 || extent(1) == 0 || extent(2) == 0; }
 
   /// The place of an index among the box's, the first axis fastest.
-  Index place(const Index3& at) const {
+  [[gnu::always_inline]] Index place(const Index3& at) const {
     return at[0] - begin[0] + extent(0) * (at[1] - begin[1] + extent(1) * (at[2] - begin[2]));
   }
 

@@ -58,15 +58,21 @@ HWY_INLINE Flux<Real> hll_flux(const Cell<Real>& left, const Cell<Real>& right,
 }
 
 /// A density below its floor is raised to it. A pressure becomes a tenth of what it was before.
+///
+/// A cell that needs that, and has lost nearly all its mass, goes back to its old velocity: the
+/// momentum that is left could give it any speed at all.
 template <class Real>
-HWY_INLINE ConservedOf<Real> apply_floors(ConservedOf<Real> q, Real pressure_before,
+HWY_INLINE ConservedOf<Real> apply_floors(ConservedOf<Real> q, const Fluid<Real>& before,
                                           const auto& method) {
+  const auto emptied = q.density < 0.1 * before.q.density &&
+                       !exceeds(q, method.density_floor, method.pressure_floor, method);
   q.density = where(q.density < method.density_floor, method.density_floor, q.density);
+  q.momentum = where(emptied, rounded(q.density * before.velocity), q.momentum);
   if (method.isothermal) return q;
   const Real p = gas_pressure(q, method);
-  const Real wanted = max(method.pressure_floor, 0.1 * pressure_before);
-  q.energy =
-      where(p > method.pressure_floor, q.energy, q.energy + (wanted - p) * method.over_gamma_1);
+  const Real wanted = max(method.pressure_floor, 0.1 * before.pressure);
+  q.energy = where(p > method.pressure_floor && !emptied, q.energy,
+                   q.energy + (wanted - p) * method.over_gamma_1);
   return q;
 }
 

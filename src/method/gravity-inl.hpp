@@ -46,15 +46,21 @@ struct Load {
   Real drag;      ///< The share of its momentum that it loses in the step.
 };
 
+/// What a GravityTable says of all cells along an axis.
+struct Footing {
+  double floor = 0;  ///< 1 if an atmosphere has something to stand on. Otherwise nothing is held.
+  double per_tallest = 1;
+  double drag = 0;  ///< 1 or 0.
+};
+
 /// Pressure need not hold what rotation does: see Turns.
-/// Without a `floor` for an atmosphere to stand on, nothing is held.
 template <class Real>
-HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, const Turns& turns, bool floor,
-                                double per_tallest, const auto& ratios, const auto& method) {
+HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, const Turns& turns,
+                                const Footing& footing, const auto& ratios, const auto& method) {
   const Real speed2 = fluid.velocity[0] * fluid.velocity[0];
   const Real coldness = fluid.q.density / fluid.pressure;
-  const Real light = min(floor ? 1 : 0, max(0, 2 - abs(drop) * coldness));
-  const Real resolved = min(floor ? 1 : 0, max(0, 2 - abs(per_tallest * drop) * coldness));
+  const Real light = min(footing.floor, max(0, 2 - abs(drop) * coldness));
+  const Real resolved = min(footing.floor, max(0, 2 - abs(footing.per_tallest * drop) * coldness));
   Real held = light * min(1, max(0, 4.0 / 3 - 1 / (3 * method.gamma) * speed2 * coldness));
   if (turns != Turns{}) {
     const Triple<Real>& v = fluid.velocity;
@@ -64,12 +70,19 @@ HWY_INLINE Load<Real> find_load(const Fluid<Real>& fluid, Real drop, const Turns
   const Real rise = held * drop * coldness, square = rise * rise;
   // Truncation error feeds an atmosphere's sound waves, by up to 0.02 rise^4 of their amplitude
   // while they cross a cell. This drag, of third order, takes away twice as much.
-  const Real drag =
-      0.08 * ratios.lambda * square * abs(rise) * sqrt(method.gamma * rise * (held * drop));
+  const Real drag = 0.08 * footing.drag * ratios.lambda * square * abs(rise) *
+                    sqrt(method.gamma * rise * (held * drop));
   const Real even = 1 + square * (0.5 + 1.0 / 24 * square);  // The two parts of exp(rise).
   const Real odd = rise * (1 + square * (1.0 / 6 + 1.0 / 120 * square));
   const Real kick = ratios.half_lambda * (1 - held) * drop;
   return {drop, resolved, held, kick, even + odd, even - odd, drag};
+}
+
+/// The share that pressure holds on the face between two cells. At the bottom of a well a cell has
+/// no weight, however cold it is, so it cannot vouch for the steep face beside it.
+template <class Real>
+HWY_INLINE Real held_between(const Load<Real>& left, const Load<Real>& right) {
+  return min(0.5 * (left.held + right.held), 2 * min(left.held, right.held));
 }
 
 /// Carries the waves of a face to the next one, where pressure is lower by a `factor`.

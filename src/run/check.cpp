@@ -15,6 +15,7 @@
 #include "scheme/instruction_set.hpp"
 #include "setup/memory.hpp"
 #include "setup/stretch.hpp"
+#include "sources/coefficient.hpp"
 
 namespace solenoid {
 namespace {
@@ -63,6 +64,11 @@ FirstStep try_initial_state(const Communicator& communicator, const Config& conf
   const std::unique_ptr<Solver> solver = load_solver(communicator, config, {});
   const SchemeSettings& scheme = solver->problem().scheme;
   const double rate = starting_rate(*solver);
+  try {
+    if (config.coefficient_faults) config.coefficient_faults->stop_if_any(communicator);
+  } catch (const RunError& error) {
+    throw InputError(error.what());
+  }
   return {config.time.cfl / rate,
           {scheme.density_floor, scheme.pressure_floor},
           describe_step_limit(*solver, rate),

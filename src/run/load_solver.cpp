@@ -62,6 +62,22 @@ void resume_from(const std::filesystem::path& checkpoint, const Config& config, 
   }
 }
 
+void warn_of_empty_regions(const Config& config, const Solver& solver) {
+  for (const auto& region : config.fixed_regions) {
+    bool has_cell = false;
+    for (const Patch* patch : solver.patches()) {
+      const Block& block = patch->state().block;
+      for_each(block.own(), [&](const Index3& at) {
+        has_cell = has_cell || region.second(block.position(at), 0) != 0;
+      });
+    }
+    if (solver.communicator().max(has_cell ? 1.0 : 0.0) > 0) continue;
+    warn(solver.communicator(),
+         fmt::format("regions.{}.where holds at the centre of no cell, so the region does nothing",
+                     region.first));
+  }
+}
+
 }  // namespace
 
 std::unique_ptr<Solver> load_solver(const Communicator& communicator, const Config& config,
@@ -81,6 +97,7 @@ std::unique_ptr<Solver> load_solver(const Communicator& communicator, const Conf
   } else {
     resume_from(checkpoint, config, *solver);
   }
+  warn_of_empty_regions(config, *solver);
   return solver;
 }
 

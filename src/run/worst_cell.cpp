@@ -108,8 +108,8 @@ std::string describe_step_limit(const Solver& solver, double solver_rate) {
   const auto [rate, text] = find_worst_cell(solver, describe_crossing);
   if (solver_rate <= rate * (1 + 1e-9)) return text;
   return fmt::format(
-      "an inflow, a source term, rotation or flow away from the axis. A step {:.3g} times as long "
-      "would suit {}",
+      "an inflow, a source term, rotation or flow away from the axis; or by diffusion, in boxes "
+      "and in the first steps. A step {:.3g} times as long would suit {}",
       solver_rate / rate, text);
 }
 

@@ -19,6 +19,8 @@ struct GravityTable {
   std::array<bool, 3> has_floor{};
   /// Cells of up to so many scale heights get the energy that conserves the total: see `land`.
   int tallest = 1;
+  /// Whether the gas is damped toward rest on the grid: see `find_load`.
+  bool has_drag = true;
   Array potential;  ///< At the cells' centres. Without variables if none is known.
 };
 

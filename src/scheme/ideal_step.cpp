@@ -169,10 +169,18 @@ void IdealStep::clear_planes() {
 
 void IdealStep::copy_emf_to_planes() {
   for (Plane& plane : work_.planes) {
-    for (const int e : {(plane.axis + 1) % 3, (plane.axis + 2) % 3}) {
-      for_each(plane.edges(e),
-               [&](const Index3& at) { plane.emf(at)[e] = work_.sums(sum::emf + e, at); });
-    }
+    const Index ahead = (plane.axis == 0 ? 8 : 1) * work_.sums.stride(plane.axis == 1 ? 2 : 1);
+    const Index3 end = plane.flux.box.end;
+    for_each(plane.emf.box, [&](const Index3& at) {
+      Vec3& emf = plane.emf(at);
+#pragma GCC unroll 3
+      for (int e = 0; e < 3; ++e) {
+        if (e == plane.axis || at[e] >= end[e]) continue;
+        const double& value = work_.sums(sum::emf + e, at);
+        __builtin_prefetch(&value + ahead);
+        emf[e] = value;
+      }
+    });
   }
 }
 

@@ -342,7 +342,7 @@ class March {
     fall_back(i.after(), failed(i.index) || failed(i.index + 1));
     Swept<Simd> after = advance_cell<Turn::general>(i);
     const ConservedOf<Simd> low = after.q;
-    after.q = apply_floors(low, original<Shape>(i).pressure, method_);
+    after.q = apply_floors(low, original<Shape>(i), method_);
     propose<Turn::general>(i, after);
     if (!can_count_) prepare_to_count();
     const Mask counted = counted_.among(pencils_, i.index);

@@ -17,9 +17,12 @@ class MarchGravity {
   explicit MarchGravity(const Sweep& sweep)
       : drops_(sweep.has_gravity() ? &sweep.work.gravity->drops[sweep.axis] : nullptr),
         length_(sweep.length() + 2 * margin),
-        lines_(wanted() ? drop::count * length_ : 0),
-        has_floor_(wanted() && sweep.work.gravity->has_floor[sweep.axis]),
-        per_tallest_(wanted() ? 1.0 / sweep.work.gravity->tallest : 1) {}
+        lines_(wanted() ? drop::count * length_ : 0) {
+    if (!wanted()) return;
+    const GravityTable& table = *sweep.work.gravity;
+    footing_ = {table.has_floor[sweep.axis] ? 1.0 : 0.0, 1.0 / table.tallest,
+                table.has_drag ? 1.0 : 0.0};
+  }
 
   bool wanted() const { return drops_ != nullptr; }
 
@@ -31,15 +34,15 @@ class MarchGravity {
   /// Finds a cell's load, and gives it the first kick.
   HWY_INLINE Fluid<Simd> weigh(Place<lag::read> i, const Fluid<Simd>& fluid, const auto& shape,
                                const auto& method) const {
-    kept::load.set(i, find_load(fluid, across(drop::cell, i.index), shape.turns(i.index),
-                                has_floor_, per_tallest_, shape.in_cell(i.index), method));
+    kept::load.set(i, find_load(fluid, across(drop::cell, i.index), shape.turns(i.index), footing_,
+                                shape.in_cell(i.index), method));
     return kicked(fluid, kept::load(i).kick, method);
   }
 
   HWY_INLINE void find_step(Place<lag::average> i, const auto& method) const {
     const Simd whole = hydrostatic_step(kept::cell(i.before()), kept::cell(i),
                                         across(drop::face, i.index), method);
-    kept::step.set(i, {whole, 0.5 * (kept::load(i.before()).held + kept::load(i).held) * whole});
+    kept::step.set(i, {whole, held_between(kept::load(i.before()), kept::load(i)) * whole});
   }
 
   /// Gives the held share of its weight to a cell that has had its fluxes. Returns that.
@@ -75,8 +78,7 @@ class MarchGravity {
   const Array* drops_;
   Index length_;
   std::vector<Simd> lines_;
-  bool has_floor_;
-  double per_tallest_;
+  Footing footing_;
 };
 
 }  // namespace solenoid::HWY_NAMESPACE

@@ -18,6 +18,12 @@ struct Plane {
     emf = OnBox<Vec3>(nodes);
   }
 
+  void clear() {
+    std::ranges::fill(flux.values, Conserved{});
+    for (OnBox<double>& tracer : tracer_flux) std::ranges::fill(tracer.values, 0.0);
+    std::ranges::fill(emf.values, Vec3{});
+  }
+
   /// Those along one of the two axes in the plane.
   Box edges(int e) const { return emf.box.with(e, flux.box.begin[e], flux.box.end[e]); }
 

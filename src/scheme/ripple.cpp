@@ -167,31 +167,52 @@ class RipplePass {
   std::array<std::array<std::array<std::vector<double>, 2>, 3>, 3> weights_;
 };
 
-void hand_out_stress(const State& state, Plane& plane) {
-  const int axis = plane.axis;
-  const Array &cells = state.cells, &faces = state.faces;
-  const Index rows = faces.has_rows() ? 1 : 0;
+/// The flux of momentum and of energy through the lower face of a stencil's cell.
+template <int axis>
+HWY_INLINE auto stress_through(const auto& cells, const auto& faces) {
+  using Real = decltype(cells(0));
   // The field in a cell, and v . B. A ghost has no field of its own.
-  const auto read = [&](const Index3& at) SOLENOID_INLINE {
-    const double *q = cells.cell(at), *b = faces.cell(at);
-    const Vec3 field{0.5 * (b[0] + *faces.cell(shifted(at, 0, rows))),
-                     0.5 * (b[lanes] + b[lanes + faces.stride(1)]),
-                     0.5 * (b[2 * lanes] + b[2 * lanes + faces.stride(2)])};
-    return std::pair(field, dot(Vec3{q[lanes], q[2 * lanes], q[3 * lanes]}, field) / q[0]);
+  const auto read = [&](const Index3& by) SOLENOID_INLINE {
+    const auto centred = [&](int d) SOLENOID_INLINE -> Real {
+      return 0.5 * (faces(d, by) + faces(d, shifted(by, d, 1)));
+    };
+    const Triple<Real> b{centred(0), centred(1), centred(2)},
+        m{cells(var::momentum, by), cells(var::momentum + 1, by), cells(var::momentum + 2, by)};
+    return std::array{b[0], b[1], b[2], dot(m, b) / cells(var::density, by)};
   };
-  for_each(plane.flux.box, [&](const Index3& at) HWY_ATTR {
-    if (axis == 0) {  // Each face then lies in a row of its own, whose memory is not foreseen.
-      const Index3 later = shifted(at, 1, std::min<Index>(4, plane.flux.box.end[1] - at[1]));
-      prefetch<var::energy>(cells.cell(later)), prefetch<3>(faces.cell(later));
-    }
-    const Index3 before = shifted(at, axis, -1);
-    const double own =
-        ripple(faces(axis, before), faces(axis, at), faces(axis, shifted(at, axis, 1)));
-    const auto [left, left_work] = read(before);
-    const auto [right, right_work] = read(at);
+  const Real own = ripple(faces(axis, unit(axis, -1)), faces(axis), faces(axis, unit(axis)));
+  const std::array left = read(unit(axis, -1)), right = read({});
+  const auto flux = [&](int c) SOLENOID_INLINE { return ripple_stress(own, left[c], right[c]); };
+  return std::array{flux(0), flux(1), flux(2), flux(3)};
+}
+
+template <int axis>
+void hand_out_stress(const State& state, Plane& plane) {
+  const Array &cells = state.cells, &faces = state.faces;
+  const Box box = plane.flux.box;
+  const auto enter = [&](const Index3& at, const std::array<double, 4>& stress) {
     Conserved& flux = plane.flux(at);
-    for (int c = 0; c < 3; ++c) flux.momentum[c] = ripple_stress(own, left[c], right[c]);
-    if (!state.gas.isothermal()) flux.energy = ripple_stress(own, left_work, right_work);
+    flux.momentum = {stress[0], stress[1], stress[2]};
+    if (!state.gas.isothermal()) flux.energy = stress[3];
+  };
+  for_each_row(box, [&](const Index3& row) HWY_ATTR {
+    if constexpr (axis == 0) {  // Each face lies in a row of its own, whose memory is not foreseen.
+      const Index3 later = shifted(row, 1, std::min<Index>(8, box.end[1] - row[1]));
+      prefetch<var::energy>(cells.cell(later)), prefetch<3>(faces.cell(shifted(later, 2, 1)));
+      enter(row, stress_through<axis>(CellStencil{cells, row}, CellStencil{faces, row}));
+    } else {
+      for (Index3 at{row[0] & -lanes, row[1], row[2]}; at[0] < box.end[0]; at[0] += lanes) {
+        const TileStencil q(cells, at), b(faces, at);
+        for (const Index3& by : {unit(3 - axis), shifted(unit(3 - axis), axis, -1)})
+          prefetch<var::energy>(q.place(0, by)), prefetch<3>(b.place(0, by));
+        const std::array stress = stress_through<axis>(q, b);
+        const std::array each{unpack(stress[0]), unpack(stress[1]), unpack(stress[2]),
+                              unpack(stress[3])};
+        for (Index n = std::max<Index>(0, row[0] - at[0]); n < std::min(lanes, box.end[0] - at[0]);
+             ++n)
+          enter(shifted(at, 0, n), {each[0][n], each[1][n], each[2][n], each[3][n]});
+      }
+    }
   });
 }
 
@@ -203,7 +224,8 @@ void pass_over_block(Workspace& work) {
     block.grid.active(2) ? RipplePass<true, false>(work).run()
                          : RipplePass<false, false>(work).run();
   }
-  for (Plane& plane : work.planes) hand_out_stress(work.state, plane);
+  constexpr std::array hand_out{hand_out_stress<0>, hand_out_stress<1>, hand_out_stress<2>};
+  for (Plane& plane : work.planes) hand_out[plane.axis](work.state, plane);
   for (int axis = 0; axis < 3; ++axis) {
     for (int side = 0; side < 2; ++side) {
       const Boundary* boundary = work.ghosts.boundaries().physical(axis, side);

@@ -198,6 +198,7 @@ Config load_config(const Communicator& communicator, const std::filesystem::path
   read_refinement(root, reading, has_grid, config);
   read_regions(root, regions_as_written, reading, config);
   read_sources(communicator, root, reading, has_grid, config);
+  config.coefficient_faults = reading.faults;
   read_initial(root, initial_as_written, reading, initial_optional, config);
   read_time_and_units(root, reading, config);
   read_output(root, reading, has_grid, config);

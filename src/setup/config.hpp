@@ -16,6 +16,8 @@
 
 namespace solenoid {
 
+class CoefficientFaults;
+
 /// Vector components are in the grid's order, here and throughout: (r, z, phi) if cylindrical.
 struct InitialSettings {
   ScalarFunction density;
@@ -112,6 +114,9 @@ struct Config {
   Units units;
   std::size_t source_bytes_per_cell = 0;  ///< The memory that the sources will take.
   bool has_frame = false;
+  /// By name, the `where` of the regions that stay in place on the grid.
+  std::map<std::string, ScalarFunction> fixed_regions;
+  std::shared_ptr<CoefficientFaults> coefficient_faults;  ///< Null if none is a formula.
 
   std::string resolved;  ///< As YAML, with overrides and defaults. Reads back the same.
   /// A digest of the numbers in each table that the config names, by key.

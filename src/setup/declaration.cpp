@@ -225,7 +225,7 @@ Key physics_keys() {
       coefficient().called("ambipolar", "The ambipolar diffusivity, in length^2/time."),
       section(
           {
-              coefficient().called("isotropic", "A lone number means this."),
+              coefficient().called("isotropic", "A lone number or formula means this."),
               coefficient().called("parallel", "Along the field, on top of the isotropic part."),
               number(positive).called("saturation",
                                       "Limits the heat flux to 5*saturation*density*c^3, where c^2 "

@@ -273,6 +273,8 @@ class Scope::Machine {
       hint = fmt::format("; {}{}", only_constants, hint);
     } else if (of_gas && depends < Depends::state) {
       hint = "; this may vary with position and time, but not with the gas";
+    } else if (name == "T" && depends >= Depends::state) {
+      hint = "; did you mean 'temperature'?";
     } else if (name == "r") {
       hint = "; on a Cartesian grid, define it under definitions";
     } else if ((name == "x" || name == "y" || name == "phi") && grid.cylindrical()) {

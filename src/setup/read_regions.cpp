@@ -100,8 +100,16 @@ void read_regions(Node& root, const Node& as_written, const Reading& reading, Co
     if (!section.is_map()) continue;
     regions.push_back(read_region(section, as_written[section.name], root, reading, config));
     config.source_bytes_per_cell += region_bytes_per_cell(regions.back(), reading.grid);
+    if (!regions.back().where.varies_in_time() && !root["frame"])
+      config.fixed_regions[section.name] = read_function(section["where"], reading);
   }
-  if (!regions.empty()) config.problem.sources.push_back(region_source(regions));
+  if (regions.empty()) return;
+  const Node& physics = root["physics"];
+  const bool diffuses =
+      physics["viscosity"] || physics["conduction"] || physics["tracer_diffusion"];
+  if (diffuses)
+    config.source_bytes_per_cell += (Holds::tracer + config.problem.tracer_count) * sizeof(double);
+  config.problem.sources.push_back(region_source(regions, diffuses));
 }
 
 }  // namespace solenoid

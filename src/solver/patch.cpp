@@ -27,7 +27,7 @@ Patch::Patch(const Communicator& communicator, Commons& commons, const Block& wh
   const SourceContext context{*state_,        *ghosts_,       topology_.communicator(),
                               commons.ledger, problem.scheme, ideal_->workspace().gravity,
                               crossings_,     commons.states, ideal_->workspace().sums,
-                              frozen_};
+                              holds_};
   for (const SourceFactory& make : problem.sources) {
     communicator.agree([&] {
       if (std::unique_ptr<Source> source = make(context)) sources_.push_back(std::move(source));
@@ -86,7 +86,7 @@ void Patch::begin(bool magnetised) {
 double Patch::advance(double dt, bool with_rate) {
   const double time = state_->time;
   if (Seam* seam = ghosts_->boundaries().seam()) seam->shear_until(time);
-  for (Plane& plane : crossings_) plane = Plane(*state_, plane.axis, plane.flux.box);
+  for (Plane& plane : crossings_) plane.clear();
   const auto flank = [&](Source::Half half) {
     commons_.timers.time(Phase::sources, [&] {
       for (const auto& source : sources_) source->flank_ideal_step(half, time, dt);

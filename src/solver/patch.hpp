@@ -85,7 +85,7 @@ class Patch {
   std::unique_ptr<Ghosts> ghosts_;
   std::unique_ptr<IdealStep> ideal_;
   std::deque<Plane> crossings_;
-  std::vector<Edge> frozen_;
+  Holds holds_;
   std::vector<std::unique_ptr<Source>> sources_;
   SelfGravity* self_gravity_ = nullptr;  ///< One of those.
 };

@@ -33,11 +33,25 @@ class Region {
 
   bool is_held() const { return !targets_[relax_time].batch; }
 
-  void set_time(double time) {
+  /// Returns whether its cells may have changed.
+  bool set_time(double time) {
     time_ = time;
-    if (where_.update(time)) find_tiles();
+    const bool moves = where_.update(time);
+    if (moves) find_tiles();
     for (Target& target : targets_) {
       if (target.batch && !tiles_.empty()) target.batch->set_time(time);
+    }
+    return moves;
+  }
+
+  /// Enters what it holds in Holds::cells.
+  void mark(Array& held) const {
+    for (int n = 0; n < held.variables() && is_held(); ++n) {
+      const int which = n == Holds::pressure  ? pressure
+                        : n < Holds::pressure ? velocity + n
+                                              : tracer + n - Holds::tracer;
+      if (!targets_[which].batch) continue;
+      for (const Index3& at : tiles_) Tile(held, at).set(n, Simd(1), cells_inside(at));
     }
   }
 
@@ -190,18 +204,22 @@ class Region {
 /// The first half of a step has the formulas of its start, and the second those of its end.
 class Regions final : public Source {
  public:
-  Regions(const std::vector<RegionSettings>& regions, const SourceContext& context)
-      : state_(context.state), frozen_(context.frozen) {
+  Regions(const std::vector<RegionSettings>& regions, bool with_diffusion,
+          const SourceContext& context)
+      : state_(context.state), holds_(context.holds) {
+    if (with_diffusion)
+      holds_.cells = Array(state_.block, Holds::tracer + state_.tracers.variables());
     for (const RegionSettings& settings : regions) regions_.emplace_back(settings, context);
   }
 
   void apply(Half half, double time, double dt) override {
-    if (half == Half::first) frozen_.clear();
+    if (half == Half::first) holds_.edges.clear();
     for (Region& region : regions_) {
-      region.set_time(half == Half::first ? time : time + dt);
-      if (half == Half::first) region.add_frozen(frozen_);
+      has_moved_ |= region.set_time(half == Half::first ? time : time + dt);
+      if (half == Half::first) region.add_frozen(holds_.edges);
       region.act(0.5 * dt);
     }
+    if (half == Half::first) mark_held();
   }
 
   /// Both the sweeps and the other sources start from gas that has just been held.
@@ -211,29 +229,37 @@ class Regions final : public Source {
     }
     for (Region& region : regions_) {
       if (!region.is_held()) continue;
-      region.set_time(half == Half::first ? time : time + dt);
+      has_moved_ |= region.set_time(half == Half::first ? time : time + dt);
       region.act(0);
     }
+    if (half == Half::second) mark_held();
   }
 
   double rate() override {
     double largest = 0;
     for (Region& region : regions_) {
-      region.set_time(state_.time);
+      has_moved_ |= region.set_time(state_.time);
       largest = std::max(largest, region.rate());
     }
     return largest;
   }
 
  private:
+  void mark_held() {
+    if (!std::exchange(has_moved_, false) || holds_.cells.variables() == 0) return;
+    holds_.cells.fill(0);
+    for (const Region& region : regions_) region.mark(holds_.cells);
+  }
+
   const State& state_;
-  std::vector<Edge>& frozen_;
+  Holds& holds_;
   std::deque<Region> regions_;
+  bool has_moved_ = true;
 };
 
 std::unique_ptr<Source> make_regions(const std::vector<RegionSettings>& regions,
-                                     const SourceContext& context) {
-  return std::make_unique<Regions>(regions, context);
+                                     bool with_diffusion, const SourceContext& context) {
+  return std::make_unique<Regions>(regions, with_diffusion, context);
 }
 
 }  // namespace solenoid::HWY_NAMESPACE
@@ -244,9 +270,9 @@ namespace solenoid {
 
 HWY_EXPORT(make_regions);
 
-SourceFactory region_source(const std::vector<RegionSettings>& regions) {
-  return [regions](const SourceContext& context) {
-    return HWY_DYNAMIC_DISPATCH(make_regions)(regions, context);
+SourceFactory region_source(const std::vector<RegionSettings>& regions, bool with_diffusion) {
+  return [regions, with_diffusion](const SourceContext& context) {
+    return HWY_DYNAMIC_DISPATCH(make_regions)(regions, with_diffusion, context);
   };
 }
 

@@ -23,8 +23,8 @@ struct RegionSettings {
 };
 
 /// One source for all regions. Where they overlap, the later has the last word. It must come before
-/// all other sources that change cells.
-SourceFactory region_source(const std::vector<RegionSettings>& regions);
+/// all other sources that change cells. Only `with_diffusion` does it fill Holds::cells.
+SourceFactory region_source(const std::vector<RegionSettings>& regions, bool with_diffusion);
 
 /// The memory that a region takes.
 std::size_t region_bytes_per_cell(const RegionSettings& region, const Grid& grid);

@@ -20,6 +20,15 @@ struct Edge {
   Index3 at;
 };
 
+/// What regions keep as it is. Diffusion takes many stages, and must respect that in each.
+struct Holds {
+  // The variables of `cells`.
+  static constexpr int velocity = 0, pressure = 3, tracer = 4;
+
+  std::vector<Edge> edges;  ///< Of a frozen field. Whoever moves the field gives them no EMF.
+  Array cells;              ///< 1 where a quantity is held. Without variables if none matters.
+};
+
 /// What a source works on. All of it outlives the source.
 struct SourceContext {
   State& state;
@@ -35,8 +44,7 @@ struct SourceContext {
   /// Those of all boxes that have a block on this rank, the base grid's first.
   const std::vector<State*>& states;
   Array& sums;  ///< Workspace::sums. Just after the ideal step, they hold its EMF on the edges.
-  /// The edges of regions that freeze the field. Whoever moves the field gives them no EMF.
-  std::vector<Edge>& frozen;
+  Holds& holds;
 };
 
 /// Physics that is Strang-split around the ideal step: every source acts for the first half of the

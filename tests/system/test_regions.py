@@ -180,3 +180,39 @@ def test_a_target_must_be_positive_only_inside(run):
     run(config, "time.end=1")
     error = run(config, status=1).process.stderr
     assert "regions.star.density: must be finite and positive, but is 0 at x = 2.5" in error
+
+
+PLATE = {"viscosity": ({"velocity": {"y": "x > 0.5"}}, "velocity_y", 0),
+         "conduction": ({"pressure": "1e-6*(1 + (x > 0.5))"}, "pressure", 1e-6),
+         "tracer_diffusion": ({"tracers": {"dye": "x > 0.5"}}, "tracer_dye", 0)}
+
+
+@pytest.mark.parametrize("process", PLATE)
+@pytest.mark.parametrize("cells, ranks", [([40], 1), ([40, 3, 4], 3)])
+def test_plates_stay_held_through_stiff_diffusion(run, process, cells, ranks):
+    """A step is thousands of decay times. The steady state is a line between the held cells."""
+    targets, name, lowest = PLATE[process]
+    scale = lowest or 1
+    if process == "viscosity":  # So slow that its heat stirs nothing.
+        targets, scale = {"velocity": {"y": "1e-7*(x > 0.5)"}}, 1e-7
+    output = run({"grid": {"cells": cells, "lower": [0] * len(cells), "upper": [1] * len(cells)},
+                  "boundaries": "periodic" if process != "conduction" else "reflecting",
+                  "physics": {process: 10}, "tracers": {"dye": 0},
+                  "initial": {"density": 1, "pressure": 1e-6}, "time": {"end": 1},
+                  "regions": {"plates": {"where": "abs(x - 0.5) > 0.4", "density": 1, **targets}}},
+                 ranks=ranks)
+    last = output.snapshot()
+    x, = coordinates(last, "x") if len(cells) == 1 else coordinates(last, "x", "y", "z")[:1]
+    value = last[name] / (last["density"] if process == "conduction" else 1)
+    assert (value - lowest) / scale == pytest.approx(np.clip((x - 0.0875) / 0.825, 0, 1), abs=2e-3)
+    assert_budget_closes(output.history)
+
+
+def test_a_region_without_cells_gets_a_warning(run):
+    config = {**STIRRED, "time": {"end": 0},
+              "regions": {"dot": {"where": "hypot(x, y) < 1e-6", "density": 2},
+                          "slab": {"where": "x < 0.3", "density": 2},
+                          "late": {"where": "t > 1", "density": 2}}}
+    warnings = run(config, ranks=2).process.stderr
+    assert "regions.dot.where holds at the centre of no cell" in warnings
+    assert "slab" not in warnings and "late" not in warnings

@@ -276,6 +276,26 @@ def test_a_polytrope_keeps_its_central_density(run, config):
     assert drift_of_peak(run(config)) < 0.02
 
 
+def test_a_moving_star_keeps_its_momentum(run):
+    config = polytrope(48, boundaries="outflow", time={"end": 8}, grid=box([48] * 3, -5, 5),
+                       initial={"density": "star + 1e-5", "pressure": "star^2/2 + 1e-6",
+                                "velocity": [0.2, 0, 0]})
+    history = run(config, "definitions.s=sqrt((x + 0.8)^2 + y^2 + z^2)").history
+    assert history["momentum_x"] / history["mass"] == pytest.approx(0.2, rel=0.02)
+
+
+@pytest.mark.parametrize("gravity", [{"self": {"G": "3/(4*pi)"}},
+                                     {"potential": "(x^2 + y^2 + z^2)/2"}], ids=["own", "external"])
+def test_cold_gas_falls_evenly_onto_a_cell_at_the_bottom_of_the_well(run, gravity):
+    """With an odd number of cells, those on the middle planes have no weight across them."""
+    density = run({"grid": box([33] * 3, -1.2, 1.2), "boundaries": "outflow",
+                   "physics": {"gravity": gravity},
+                   "initial": {"density": "1e-4 + (x^2 + y^2 + z^2 < 1)", "pressure": 1e-8},
+                   "time": {"end": 0.7}}).snapshot()["density"]
+    core = density[14:19, 14:19, 14:19]
+    assert core.min() > 2 and np.ptp(core) < 0.02 * core.mean()
+
+
 def evrard(n, **more):
     """Thin, warm gas fills the rest of a closed box."""
     return {"definitions": {"s": "sqrt(x^2 + y^2 + z^2)", "rho": "1e-4 + (s < 1)/(2*pi*s)"},

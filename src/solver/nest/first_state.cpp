@@ -1,6 +1,6 @@
 #include "solver/nest/first_state.hpp"
 
-#include "solver/nest/eighths.hpp"
+#include "solver/nest/eighths-inl.hpp"
 #include "solver/nest/parent_cells.hpp"
 #include "solver/nest/restriction.hpp"
 
@@ -14,9 +14,10 @@ constexpr double rounding = 1e-13;
 Records face_differences(const Records& coarse, const Box& region, const State& fine,
                          const SchemeSettings& scheme) {
   Records differences(region, coarse.width);
+  CellMeans means(fine, scheme);
   for_each(region, [&](const Index3& at) {
     double* own = differences(at);
-    restrict_cell(fine, scheme, at, own);
+    means(at, own);
     for (int v = record::lower_face; v < record::tracer; ++v) own[v] = coarse(at)[v] - own[v];
   });
   return differences;
@@ -44,12 +45,15 @@ void add_to_faces(const Records& differences, State& fine) {
   Parts parts(fine.block);
   for_each(differences.box, [&](const Index3& at) {
     parts.select(at);
-    std::array<FaceEighths, 3> faces{};
+    std::array<HWY_NAMESPACE::FaceEighths<double>, 3> faces{};
     for (int d = 0; d < 3; ++d) {
       faces[d].lower.fill(differences(at)[record::lower_face + d]);
       faces[d].upper.fill(differences(at)[record::upper_face + d]);
     }
-    find_middle_faces(fine.metric, parts, faces);
+    const auto area = [&](int d, int c, Index which) {
+      return fine.metric.area(d, parts.face(d, c, which));
+    };
+    HWY_NAMESPACE::find_middle_faces(fine.block.grid, area, faces);
     for (int n = 0; n < 3 * 8; ++n) {
       const int d = n / 8, c = n % 8;
       if (!parts.is_distinct(c) || half_of(c, d) > 0) continue;

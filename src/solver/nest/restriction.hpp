@@ -3,15 +3,26 @@
 
 #include "solver/nest/box.hpp"
 #include "solver/nest/heat.hpp"
+#include "solver/nest/parts.hpp"
 #include "solver/nest/record.hpp"
 
 namespace solenoid {
 
-/// Gives the record of a coarse cell from its parts in a fine block: their mass, momentum, angular
-/// momentum, energy and tracers, and the flux through their faces. The energy includes what is
-/// returned.
-AddedHeat restrict_cell(const State& fine, const SchemeSettings& scheme, const Index3& coarse,
-                        double* values);
+/// Coarse cells from their parts in a fine block: their mass, momentum, angular momentum, energy
+/// and tracers, and the flux through their faces.
+class CellMeans {
+ public:
+  CellMeans(const State& fine, const SchemeSettings& scheme);
+
+  /// Gives a cell's record. Its energy includes what is returned.
+  AddedHeat operator()(const Index3& coarse, double* values);
+
+ private:
+  const State& fine_;
+  const SchemeSettings& scheme_;
+  Parts parts_;
+  bool is_round_;
+};
 
 class Restriction {
  public:

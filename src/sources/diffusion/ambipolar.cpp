@@ -82,7 +82,8 @@ class Ambipolar final : public Induction<plain> {
     sides.for_each_side([&](int axis, int side) { continue_through_wall(field, axis, side); });
     find_tensor(field);
     sides.for_each_side([&](int axis, int side) { uncouple(axis, side); });
-    if (context_.communicator.max(context_.frozen.empty() ? 0.0 : 1.0) > 0) uncouple_frozen_edges();
+    if (context_.communicator.max(context_.holds.edges.empty() ? 0.0 : 1.0) > 0)
+      uncouple_frozen_edges();
   }
 
  private:
@@ -172,7 +173,7 @@ class Ambipolar final : public Induction<plain> {
   HWY_NOINLINE void uncouple_frozen_edges() {
     Array& marks = current_;
     marks.fill(0);
-    for (const Edge& edge : context_.frozen) marks(edge.axis, edge.at) = 1;
+    for (const Edge& edge : context_.holds.edges) marks(edge.axis, edge.at) = 1;
     const auto along = [](int e) { return Quantity{e, Quantity::Kind::scalar, e, on_edge(e)}; };
     context_.ghosts.fill(marks, std::array{along(0), along(1), along(2)}, 1);
     for_each_tile(nodes_, Stream<3>{marks}, [&](const Index3& at, Mask) SOLENOID_INLINE {

@@ -188,7 +188,9 @@ class Conduction final : public diffusion::Process {
     for_each_tile(state_.block.interior(), streams,
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
                     const TileStencil e = around<true>(previous, at), gas = around<true>(gas_, at);
-                    const Simd rate = warming<plain, has_parallel, varies>(e, gas, at, crossings);
+                    const Simd rate =
+                        unless_held(context_.holds, Holds::pressure, at,
+                                    warming<plain, has_parallel, varies>(e, gas, at, crossings));
                     const Simd start = gas(0);
                     Simd change = weights.rate * rate;
                     if (is_first) {

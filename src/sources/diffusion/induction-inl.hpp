@@ -169,7 +169,7 @@ class Induction : public diffusion::Process {
   void find_grounded_emf(const Array& faces) {
     find_emf(faces, emf_);
     for (const Place& edge : grounded_edges_) emf_(edge.component, edge.at) = 0;
-    for (const Edge& edge : context_.frozen) emf_(edge.axis, edge.at) = 0;
+    for (const Edge& edge : context_.holds.edges) emf_(edge.axis, edge.at) = 0;
   }
 
   HWY_INLINE Triple<Simd> field_gain(const Index3& at) const {

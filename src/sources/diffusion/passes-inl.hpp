@@ -28,6 +28,12 @@ HWY_INLINE TileStencil around(const Array& array, const Index3& at) {
   return {array, at, plain || array.has_rows()};
 }
 
+/// The change of a quantity in a tile's cells, but 0 where a region holds it.
+HWY_INLINE Simd unless_held(const Holds& holds, int quantity, const Index3& at, Simd change) {
+  if (HWY_LIKELY(holds.cells.variables() == 0)) return change;
+  return where(load(holds.cells.cell(at), quantity) > 0, 0, change);
+}
+
 /// A value for each index along an axis. It repeats its ends as far as the tiles of ghosts reach.
 class AxisTable {
  public:

@@ -53,6 +53,7 @@ class TracerDiffusion final : public diffusion::Process {
 
   void step(const diffusion::Sides& sides, int stages, double dt) override {
     for (int t = 0; t < state_.tracers.variables(); ++t) {
+      tracer_ = t;
       load_cells(sides, context_, start_, scalar, std::tuple{Stream<1>{start_}},
                  [&](const Index3& at) SOLENOID_INLINE {
                    return std::array{TileStencil(state_.tracers, at)(t) / density(at)};
@@ -62,7 +63,7 @@ class TracerDiffusion final : public diffusion::Process {
                                 SOLENOID_INLINE { return flux(integral, at, axis, {}); });
       const Range range = find_range(sides, stages);
       for (balance_sheared_sides(); find_shares(range); balance_sheared_sides()) cut_back(sides);
-      store_gains(t);
+      store_gains();
     }
   }
 
@@ -78,6 +79,12 @@ class TracerDiffusion final : public diffusion::Process {
 
   HWY_INLINE Simd density(const Index3& at) const {
     return TileStencil(state_.cells, at)(var::density);
+  }
+
+  /// The rise of the concentration for an amount per volume.
+  HWY_INLINE Simd susceptibility(const Index3& at) const {
+    return unless_held(context_.holds, Holds::tracer + tracer_, at,
+                       TileStencil(specific_volume_, at)(0));
   }
 
   /// Sets the lower faces of each tile to `value(axis, at)`.
@@ -124,7 +131,7 @@ class TracerDiffusion final : public diffusion::Process {
     for_each_tile(block_.interior(), streams, [&](const Index3& at, Mask) SOLENOID_INLINE {
       const auto own = [&](const Array& array)
                            SOLENOID_INLINE { return TileStencil(array, at)(0); };
-      const Simd loss = own(specific_volume_) *
+      const Simd loss = susceptibility(at) *
                         flux_divergence<1, false>(
                             state_.metric, at, [&](auto axis, const Index3& upper) SOLENOID_INLINE {
                               return std::array{flux(previous, at, axis, upper)};
@@ -173,7 +180,7 @@ class TracerDiffusion final : public diffusion::Process {
         in = in + (max(lower, 0) + max(-upper, 0));
         out = out + (max(-lower, 0) + max(upper, 0));
       }
-      const Simd volume = TileStencil(specific_volume_, at)(0), c = TileStencil(start_, at)(0);
+      const Simd volume = susceptibility(at), c = TileStencil(start_, at)(0);
       const Simd gain = volume * in, loss = volume * out;
       const Simd slack =
           range.round_off * (abs(c) + min(gain, loss)) + std::numeric_limits<double>::min();
@@ -226,18 +233,20 @@ class TracerDiffusion final : public diffusion::Process {
     });
   }
 
-  HWY_NOINLINE void store_gains(int t) const {
+  HWY_NOINLINE void store_gains() const {
+    const int t = tracer_;
     const diffusion::Crossings crossings(context_, diffusion::Crossings::tracer + t, 1);
-    for_each_tile(block_.interior(), Stream<3>{moved_, stencil_front},
-                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-                    const auto moved = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
-                      return std::array{TileStencil(moved_, at)(axis, upper)};
-                    };
-                    const Simd loss =
-                        flux_divergence<1, false>(state_.metric, at, moved, &crossings)[0];
-                    const Tile tracers(state_.tracers, at);
-                    tracers.set(t, tracers(t) - loss, cells);
-                  });
+    for_each_tile(
+        block_.interior(), Stream<3>{moved_, stencil_front},
+        [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+          const auto moved = [&](auto axis, const Index3& upper) SOLENOID_INLINE {
+            return std::array{TileStencil(moved_, at)(axis, upper)};
+          };
+          const Simd loss = flux_divergence<1, false>(state_.metric, at, moved, &crossings)[0];
+          const Tile tracers(state_.tracers, at);
+          tracers.set(t, tracers(t) - unless_held(context_.holds, Holds::tracer + t, at, loss),
+                      cells);
+        });
   }
 
   const SourceContext& context_;
@@ -245,7 +254,8 @@ class TracerDiffusion final : public diffusion::Process {
   const Block& block_;
   diffusion::Diffusivity diffusivity_;
   Array specific_volume_;
-  Array start_;        ///< The concentration of one tracer.
+  int tracer_ = 0;     ///< The one at hand.
+  Array start_;        ///< Its concentration.
   Array conductance_;  ///< On the faces: rho D over the distance between the cells.
   Array moved_;        ///< Through the faces in a super-step, per area.
   Array shares_;

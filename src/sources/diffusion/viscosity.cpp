@@ -105,6 +105,13 @@ class Viscosity final : public diffusion::Process {
     return sum;
   }
 
+  HWY_INLINE Triple<Simd> free_part(const Triple<Simd>& force, const Index3& at) const {
+    const auto part = [&](int c) SOLENOID_INLINE {
+      return unless_held(context_.holds, Holds::velocity + c, at, force[c]);
+    };
+    return {part(0), part(1), part(2)};
+  }
+
   Heating heating() const { return {context_, "viscosity_energy", "viscous_heat"}; }
 
   auto streams(const Array& velocity) const {
@@ -116,15 +123,15 @@ class Viscosity final : public diffusion::Process {
   HWY_NOINLINE void accelerate(const Array& velocity, const NextStage* next) {
     stress_.prepare(velocity, nullptr);
     const Stream<3> result{next != nullptr ? next->older : gas_};
-    for_each_tile(block_.interior(), std::tuple_cat(streams(velocity), std::tuple(result)),
-                  [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-                    const Tile gas(gas_, at);
-                    const Triple<Simd> force = stress_.gains(velocity, at, nullptr).momentum;
-                    const Triple<Simd> gain =
-                        rounded(gas(specific_volume) * stress_.per_length(force, at));
-                    if (next != nullptr) return next->set(at, gain);
-                    gas.set(0, gas.vector(0) + 0.5 * gain, cells);
-                  });
+    for_each_tile(
+        block_.interior(), std::tuple_cat(streams(velocity), std::tuple(result)),
+        [&](const Index3& at, Mask cells) SOLENOID_INLINE {
+          const Tile gas(gas_, at);
+          const Triple<Simd> force = free_part(stress_.gains(velocity, at, nullptr).momentum, at);
+          const Triple<Simd> gain = rounded(gas(specific_volume) * stress_.per_length(force, at));
+          if (next != nullptr) return next->set(at, gain);
+          gas.set(0, gas.vector(0) + 0.5 * gain, cells);
+        });
   }
 
   HWY_NOINLINE void store_gains(const Array& integral) {
@@ -135,8 +142,13 @@ class Viscosity final : public diffusion::Process {
     for_each_tile(block_.interior(),
                   std::tuple_cat(streams(integral), std::tuple(Stream<var::conserved>{state})),
                   [&](const Index3& at, Mask cells) SOLENOID_INLINE {
-                    const auto [gain, work] = stress_.gains(integral, at, &crossings);
+                    auto [gain, work] = stress_.gains(integral, at, &crossings);
                     const ConservedOf<Simd> q = load_conserved(state.cell(at));
+                    if (context_.holds.cells.variables() > 0) {  // What holds the gas works too.
+                      const Triple<Simd> free = free_part(gain, at);
+                      work = work - dot(gain - free, q.momentum) / q.density;
+                      gain = free;
+                    }
                     const Triple<Simd> momentum = q.momentum + gain;
                     Tile(state, at).set(var::momentum, momentum, cells);
                     heat.deposit(

@@ -130,6 +130,7 @@ void SelfGravity::before_sweeps() {
     const bool has_more = external != nullptr && external->drops[d].variables() > 0;
     table_.has_floor[d] = can_hold(d) && (!has_more || external->has_floor[d]);
   }
+  table_.has_drag = external != nullptr;  // A star may move, and must not be slowed.
   for_sweeps_ = &table_;
   const bool has_boxes = state_.counted.variables() > 0;
   impulse_.reset();

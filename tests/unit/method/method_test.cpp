@@ -280,10 +280,20 @@ TEST(Fallback, HllKeepsANearVacuumPositive) {
 
 TEST(Fallback, FloorsRaiseOnlyWhatIsBelowThem) {
   const Conserved good = cell_of(any_state(), adiabatic).q;
-  EXPECT_EQ(distance(apply_floors(good, 1.0, adiabatic), good), 0);
-  const Conserved raised = apply_floors<double>({-1, {}, -1, {1, 0, 0}}, 2.0, adiabatic);
+  const Fluid<double> before = find_primitives(Conserved{1, {}, 3, {}}, adiabatic);
+  EXPECT_EQ(distance(apply_floors(good, before, adiabatic), good), 0);
+  const Conserved raised = apply_floors<double>({-1, {}, -1, {1, 0, 0}}, before, adiabatic);
   EXPECT_EQ(raised.density, adiabatic.density_floor);
-  EXPECT_NEAR(gas_pressure(raised, adiabatic), 0.2, 1e-15);
+  EXPECT_NEAR(gas_pressure(raised, adiabatic), 0.1 * before.pressure, 1e-15);
+}
+
+TEST(Fallback, AnEmptiedCellKeepsItsVelocity) {
+  const Fluid<double> before = find_primitives(Conserved{1, {2, 0, -1}, 5, {}}, adiabatic);
+  for (const double density : {-0.1, 1e-7}) {
+    const Conserved raised = apply_floors<double>({density, {1, 1, 1}, 1, {}}, before, adiabatic);
+    EXPECT_EQ(raised.momentum, (Vec3{2 * raised.density, 0, -raised.density}));
+    EXPECT_NEAR(gas_pressure(raised, adiabatic), 0.1 * before.pressure, 1e-15);
+  }
 }
 
 // Equation 15, as the paper has it: the mean of two fluxes along each axis.

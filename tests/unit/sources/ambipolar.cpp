@@ -27,7 +27,7 @@ double remaining_energy(Vessel& vessel, double noise, const Vec3& mean = {}) {
   const SourceContext context{vessel.state,     vessel.ghosts, vessel.topology.communicator(),
                               vessel.ledger,    vessel.scheme, vessel.gravity,
                               vessel.crossings, vessel.states, vessel.sums,
-                              vessel.frozen};
+                              vessel.holds};
   const std::unique_ptr<Process> process = make_ambipolar(context, 1);
   const Sides sides(context, 0);
   const auto energy = [&] {
@@ -80,7 +80,7 @@ TEST(Ambipolar, LongestSuperStepsAreStableAroundAFrozenField) {
   Vessel vessel(grid, bounded(grid, periodic, periodic), {});
   for (int e = 0; e < 3; ++e) {
     for_each(Box{{2, 2, 2}, shifted({6, 6, 5}, e, -1)}, [&](const Index3& at) {
-      vessel.frozen.push_back({e, at});
+      vessel.holds.edges.push_back({e, at});
     });
   }
   EXPECT_LT(remaining_energy(vessel, 0.02, slanting), 1);

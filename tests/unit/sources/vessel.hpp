@@ -40,7 +40,7 @@ struct Vessel {
         state(block_at(grid, {1, 1, 1}, {0, 0, 0}, simd_lanes()), gas, 0),
         ghosts(topology, boundaries, state),
         source(diffusion_source(settings)({state, ghosts, topology.communicator(), ledger, scheme,
-                                           gravity, crossings, states, sums, frozen})) {
+                                           gravity, crossings, states, sums, holds})) {
     if (boundaries.has_seam(grid)) topology.form_rings(grid);
   }
 
@@ -138,7 +138,7 @@ struct Vessel {
   std::deque<Plane> crossings;
   std::vector<State*> states{&state};
   Array sums;
-  std::vector<Edge> frozen;
+  Holds holds;
   std::unique_ptr<Source> source;
 };
 

@@ -1,26 +1,13 @@
-// The eight parts of a cell, and a field among them that has no divergence.
+// The eight parts of a coarse cell.
 #pragma once
 
 #include "grid/state.hpp"
 
 namespace solenoid {
 
-/// Bit d of the index says in which half along axis d a part lies. Along an inactive axis both
+/// Bit d of a part says in which half along axis d a part lies. Along an inactive axis both
 /// halves stand for the whole, so the same formulas serve one, two and three dimensions.
-using Eighths = std::array<double, 8>;
-
 constexpr double half_of(int part, int axis) { return (part >> axis & 1) != 0 ? 1 : -1; }
-
-/// Has the same bits for a mirror image.
-inline double sum_of(const Eighths& v) {
-  return ((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7]));
-}
-
-template <class Value>
-[[gnu::always_inline]] inline Eighths eighths(const Value& of_part) {
-  return {of_part(0), of_part(1), of_part(2), of_part(3),
-          of_part(4), of_part(5), of_part(6), of_part(7)};
-}
 
 /// Where the parts of a coarse cell lie in a fine block.
 class Parts {
@@ -51,17 +38,14 @@ class Parts {
     return shifted(cell(part & ~(1 << axis)), axis, which * step_[axis]);
   }
 
+  /// The distances from the first part to each, which are the same for all cells.
+  std::array<Index, 8> ways_in(const Array& array) const {
+    const Index x = array.distance(unit(0, step_[0])), y = array.stride(1), z = array.stride(2);
+    return {0, x, y, x + y, z, x + z, y + z, x + y + z};
+  }
+
  private:
   Index3 offset_, step_{}, first_{};
 };
-
-/// The field on the faces along one axis, in line with each part.
-struct FaceEighths {
-  Eighths lower, middle, upper;
-};
-
-/// Sets the middle faces so that all parts share the cell's net flux alike, with the least
-/// departure from the mean of the outer ones (Toth & Roe 2002).
-void find_middle_faces(const Metric& fine, const Parts& parts, std::array<FaceEighths, 3>& field);
 
 }  // namespace solenoid
