@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from conftest import ROOT, solenoid
 from measures import box, centres, order
 
 FAST = 1e8  # With diffusivities this large, the gas has no time to move.
@@ -251,3 +252,12 @@ def test_soaring_coefficient_does_not_hang_the_run(run, formula):
     output = run(stirred("nozzle", {"conduction": f"where(t > 0.01, 1e30, 0)*{formula}"}),
                  "time.max_steps=1000", status=1, timeout=30)
     assert re.search(r"at step \d+, t = 0.0(1|099)", output.process.stderr)
+
+
+@pytest.mark.parametrize("formula, words", [
+    ("x - 0.5", "physics.resistivity: must be finite and not negative, but is -"),
+    ("T^-1.5", "did you mean 'temperature'?")])
+def test_check_finds_a_bad_coefficient(formula, words):
+    done = solenoid("check", ROOT / "configs/orszag_tang.yaml", "grid.cells=[16,16]",
+                    f"physics.resistivity={formula}", status=2)
+    assert words in done.stderr

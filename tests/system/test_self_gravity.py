@@ -5,6 +5,7 @@ import math
 import h5py
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from measures import box, centres, order
 
@@ -284,16 +285,20 @@ def test_a_moving_star_keeps_its_momentum(run):
     assert history["momentum_x"] / history["mass"] == pytest.approx(0.2, rel=0.02)
 
 
-@pytest.mark.parametrize("gravity", [{"self": {"G": "3/(4*pi)"}},
-                                     {"potential": "(x^2 + y^2 + z^2)/2"}], ids=["own", "external"])
-def test_cold_gas_falls_evenly_onto_a_cell_at_the_bottom_of_the_well(run, gravity):
-    """With an odd number of cells, those on the middle planes have no weight across them."""
+FALLEN = brentq(lambda a: a + np.sin(a) * np.cos(a) - 0.7 * np.sqrt(2), 0, 1)
+
+
+@pytest.mark.parametrize("gravity, radius", [
+    ({"self": {"G": "3/(4*pi)"}}, np.cos(FALLEN)**2),
+    ({"potential": "(x^2 + y^2 + z^2)/2"}, np.cos(0.7))], ids=["own", "external"])
+def test_cold_gas_falls_evenly_onto_a_cell_at_the_bottom_of_the_well(run, gravity, radius):
+    """With an odd number of cells, those on the middle planes have no weight across them. Any cold
+    flow that converges has a ripple of 3% for each axis where it stands still."""
     density = run({"grid": box([33] * 3, -1.2, 1.2), "boundaries": "outflow",
                    "physics": {"gravity": gravity},
                    "initial": {"density": "1e-4 + (x^2 + y^2 + z^2 < 1)", "pressure": 1e-8},
                    "time": {"end": 0.7}}).snapshot()["density"]
-    core = density[14:19, 14:19, 14:19]
-    assert core.min() > 2 and np.ptp(core) < 0.02 * core.mean()
+    assert density[14:19, 14:19, 14:19] == pytest.approx(radius**-3, rel=0.09)
 
 
 def evrard(n, **more):

@@ -41,6 +41,14 @@ class Prolongation {
     if (is_kept(at)) return;
     cells_[count_] = at;
     parts_[count_].select(at);
+    // The memory arrives while the slopes are found.
+    const Index3 first = parts_[count_].cell(0);
+    for (int row = 0;
+         row < 4 && (count_ == 0 || first[0] % lanes == 0 || at[1] != cells_[count_ - 1][1]);
+         ++row) {
+      const Index3 tile{first[0] & -lanes, first[1] + row % 2, first[2] + row / 2};
+      prefetch<var::conserved>(fine_.cells.cell(tile)), prefetch<3>(fine_.faces.cell(tile));
+    }
     if (++count_ == lanes) split_cells();
   }
 
