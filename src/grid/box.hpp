@@ -56,7 +56,7 @@ struct Box {
            at[2] >= begin[2] && at[2] < end[2];
   }
 
-  auto operator<=>(const Box&) const = default;
+  auto operator<=>(const Box&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 inline Box intersection(Box a, const Box& b) {

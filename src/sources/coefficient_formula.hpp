@@ -46,8 +46,8 @@ class FormulaBatch {
   /// the frame in which the problem is posed, with the state's present offset.
   virtual bool set_time(double time) = 0;
 
-  /// The values in at most `capacity` / lanes tiles, one tile after another, aligned as vectors are.
-  /// They last until the next call.
+  /// The values in at most `capacity` / lanes tiles, one tile after another, aligned as vectors
+  /// are. They last until the next call.
   virtual const double* evaluate(std::span<const Index3> tiles) = 0;
 
   /// Renews those values in some of the tiles, by their places in the list, for gas of another

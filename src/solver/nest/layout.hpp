@@ -9,7 +9,7 @@ struct BoxPlace {
   int level = 0;
   Box cells{};  ///< Of the grid of that level, without the rim.
 
-  auto operator<=>(const BoxPlace&) const = default;
+  auto operator<=>(const BoxPlace&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// By level, and then by place. Each box is made of whole cells of the level below. It lies within

@@ -33,7 +33,8 @@ Box random_box(std::mt19937& random, const Box& whole, Index longest) {
 TEST(Layouts, HoldWhatIsWantedNestAndDoNotTouch) {
   std::mt19937 random(1984);
   for (int trial = 0; trial < 200; ++trial) {
-    const Levels levels(random_problem(random, {40, 27, trial % 2 == 0 ? 1 : 33}, Geometry::cartesian));
+    const Levels levels(
+        random_problem(random, {40, 27, trial % 2 == 0 ? 1 : 33}, Geometry::cartesian));
     std::vector<WantedBox> wanted(1 + trial % 6);
     for (WantedBox& box : wanted) {
       box.place.level = 1 + static_cast<int>(random() % 4);
@@ -47,7 +48,8 @@ TEST(Layouts, HoldWhatIsWantedNestAndDoNotTouch) {
       }));
     }
     for (const BoxPlace& box : layout) {
-      const auto parents = std::ranges::count_if(layout, [&](const BoxPlace& other) { return nests(levels, other, box); });
+      const auto parents = std::ranges::count_if(
+          layout, [&](const BoxPlace& other) { return nests(levels, other, box); });
       EXPECT_EQ(parents, box.level > 1 ? 1 : 0);
       for (const BoxPlace& other : layout) {
         if (other.level != box.level || other == box) continue;
@@ -80,20 +82,23 @@ std::array<double, 4> amounts(const Solver& solver) {
       EXPECT_GT(pressure(q, state.gas), 0);
     });
   }
-  sums[1] -= solver.ledger().at("low_beta_energy").value() + solver.ledger().at("floor_energy").value();
+  sums[1] -=
+      solver.ledger().at("low_beta_energy").value() + solver.ledger().at("floor_energy").value();
   return sums;
 }
 
 void check_jumping_boxes(const Index3& cells, Geometry geometry, int seed, double heat) {
   std::mt19937 random(seed);
   Problem problem = random_problem(random, cells, geometry);
-  const bool keeps_momentum = geometry == Geometry::cylindrical || cells[2] == 1 || problem.boundaries.periodic()[2];
+  const bool keeps_momentum =
+      geometry == Geometry::cylindrical || cells[2] == 1 || problem.boundaries.periodic()[2];
   Box marked;
   const auto is_marked = [&](const State& state, const Index3& at) {
     return state.block.nesting.level == 0 && marked.contains(at);
   };
   const Levels levels(problem);
-  problem.refinement = {{1, levels.whole(1), is_marked}, {2, random_box(random, levels.whole(2), 4)}};
+  problem.refinement = {{1, levels.whole(1), is_marked},
+                        {2, random_box(random, levels.whole(2), 4)}};
   Solver solver(Communicator::self(), problem);
   State& base = solver.state();
   Array edges(base.block, 3);
@@ -104,8 +109,10 @@ void check_jumping_boxes(const Index3& cells, Geometry geometry, int seed, doubl
   });
   add_curl(base, edges, 0, 1, base.faces);
   for_each(base.block.interior(), [&](const Index3& at) {
-    const Primitive w{std::exp(noise(at, 3)), {noise(at, 4), noise(at, 5), noise(at, 6)},
-                      heat * std::exp(noise(at, 7)), base.centre_field(at)};
+    const Primitive w{std::exp(noise(at, 3)),
+                      {noise(at, 4), noise(at, 5), noise(at, 6)},
+                      heat * std::exp(noise(at, 7)),
+                      base.centre_field(at)};
     base.set(at, to_conserved(w, base.gas));
     base.tracers(0, at) = noise(at, 8) > 0 ? w.density : 0;
   });
@@ -117,13 +124,15 @@ void check_jumping_boxes(const Index3& cells, Geometry geometry, int seed, doubl
     rate = solver.step(0.8 / rate);
   }
   const std::array<double, 4> after = amounts(solver);
-  for (int n = 0; n < (keeps_momentum ? 4 : 3); ++n) EXPECT_NEAR(after[n], before[n], 1e-12) << n << ", seed " << seed;
+  for (int n = 0; n < (keeps_momentum ? 4 : 3); ++n)
+    EXPECT_NEAR(after[n], before[n], 1e-12) << n << ", seed " << seed;
 }
 
 TEST(JumpingBoxes, ConserveEverythingInPlanesAndRings) {
   for (int seed = 0; seed < 8; ++seed) {
     const double heat = seed % 4 < 2 ? 1 : 1e-3;
-    check_jumping_boxes({22, 19, 1}, seed % 2 == 0 ? Geometry::cartesian : Geometry::cylindrical, seed, heat);
+    check_jumping_boxes({22, 19, 1}, seed % 2 == 0 ? Geometry::cartesian : Geometry::cylindrical,
+                        seed, heat);
   }
 }
 
