@@ -216,3 +216,12 @@ def test_a_region_without_cells_gets_a_warning(run):
     warnings = run(config, ranks=2).process.stderr
     assert "regions.dot.where holds at the centre of no cell" in warnings
     assert "slab" not in warnings and "late" not in warnings
+
+
+def test_a_moving_plate_in_diffusing_gas_crosses_a_box(run):
+    config = {**STIRRED, "tracers": {"dye": 0},
+              "physics": {"viscosity": 0.2, "conduction": "temperature/5", "tracer_diffusion": 0.2},
+              "refinement": [{"level": 1, "lower": [0.4, 0.3], "upper": [0.8, 0.6]}],
+              "regions": {"plate": {"where": "hypot(x - 0.3 - 2*t, y - 0.5) < 0.2", "pressure": 3,
+                                    "velocity": {"x": 2}, "tracers": {"dye": 1}}}}
+    assert_budget_closes(assert_same_on_a_cut_and_resumed(run, config))
