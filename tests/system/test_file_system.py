@@ -191,8 +191,9 @@ def test_costs_do_not_grow_with_the_outputs_before(run, tmp_path, count):
         own = [call for call in calls[start:end] if "history" not in call.name]
         return len(own), sum(call.amount for call in own)
 
-    assert abs(cost(count - 2)[0] - cost(2)[0]) <= 1  # A read of the index may span two buffers.
-    assert abs(cost(count - 2)[1] - cost(2)[1]) < 20  # Times are written with more or fewer digits.
+    # From the fifth on, the index is longer than the part of it that is read.
+    assert cost(count - 2)[0] == cost(4)[0]
+    assert abs(cost(count - 2)[1] - cost(4)[1]) < 20  # Times are written with more or fewer digits.
 
     resumed = run(LINE, f"time.max_steps={count + 1}", "--resume", directory=out, env=logged)
     touched = {call.name for call in calls_in(log) if call.name.startswith("snapshot_")}
