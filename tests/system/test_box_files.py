@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from conftest import solenoid
-from test_output import RINGS, box
+from test_output import RINGS, as_paraview_reads, box
 
 
 def nested(cells, **changes):
@@ -62,16 +62,8 @@ def in_order(rows):
 def check_paraview(series, files):
     """Each time has the finest cells, once each, with their scalars and vectors."""
     from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
-    from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
-    reader = vtkXdmfReader()
-    reader.SetFileName(str(series))
-    reader.UpdateInformation()
-    times = reader.GetOutputInformation(0).Get(Pipeline.TIME_STEPS())
-    assert len(times) == len(files) > 1
-    for time, path in zip(times, files):
-        reader.UpdateTimeStep(time)
-        bricks, rows = reader.GetOutputDataObject(0), []
+    for time, path, bricks in as_paraview_reads(series, files):
+        rows = []
         for mesh in map(bricks.GetBlock, range(bricks.GetNumberOfBlocks())):
             edges = map(vtk_to_numpy,
                         (mesh.GetZCoordinates(), mesh.GetYCoordinates(), mesh.GetXCoordinates()))

@@ -197,9 +197,8 @@ def test_yt_opens_a_snapshot_of_format_1():
                                   arrays(FIXTURES / "snapshot.h5")["fields/density"].T)
 
 
-def check_xdmf(series, files):
-    """ParaView's reader gives the times, mesh and values that the files hold."""
-    from vtkmodules.util.numpy_support import vtk_to_numpy
+def as_paraview_reads(series, files):
+    """Yields each time of a series, with its file and its data."""
     from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
     from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
     reader = vtkXdmfReader()
@@ -209,7 +208,13 @@ def check_xdmf(series, files):
     assert len(times) == len(files) > 1
     for time, path in zip(times, files):
         reader.UpdateTimeStep(time)
-        mesh = reader.GetOutputDataObject(0)
+        yield time, path, reader.GetOutputDataObject(0)
+
+
+def check_xdmf(series, files):
+    """ParaView's reader gives the times, mesh and values that the files hold."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    for time, path, mesh in as_paraview_reads(series, files):
         with h5py.File(path, "r") as file:
             assert time == file.attrs["time"]
             axes = ("r", "z", "phi") if "r" in file["coordinates"] else "xyz"

@@ -123,12 +123,13 @@ void Restriction::run(bool magnetised) const {
 void Restriction::account_for_loss(std::span<const Box> lasting) const {
   if (patch_ == nullptr || commons_.problem.gas.isothermal()) return;
   const State& fine = patch_->state();
+  CellMeans means(fine, commons_.problem.scheme);
   std::vector<double> values(record::width(fine.tracers.variables()));
   for_each(levels_.coarser(fine.block.own().moved(fine.block.offset)), [&](const Index3& at) {
     const Box parts = levels_.finer({at, plus(at, {1, 1, 1})});
     if (std::ranges::any_of(lasting, [&](const Box& box) { return box.contains(parts.begin); }))
       return;
-    const AddedHeat added = CellMeans(fine, commons_.problem.scheme)(at, values.data());
+    const AddedHeat added = means(at, values.data());
     if (added.entry == nullptr) return;
     ExactSum& entry = commons_.ledger[added.entry];
     for_each(fine.block.local(parts),
